@@ -5,6 +5,6 @@ NAME = ims_emergency.so
 
 DEFS += $(shell xml2-config --cflags)
 LIBS += $(shell xml2-config --libs) -lmd
-override sources = $(wildcard *.c engine/*.c)
+override sources = $(wildcard *.c engine/*/*.c)
 
 include ../../Makefile.modules

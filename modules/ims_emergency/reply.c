@@ -4,7 +4,7 @@
 #include "../../core/dset.h"
 #include "../sl/sl.h"
 #include "call.h"
-#include "engine/service.h"
+#include "engine/request/service.h"
 #include "report.h"
 
 typedef struct reply {

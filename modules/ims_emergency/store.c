@@ -5,6 +5,7 @@
 #include "../../core/locking.h"
 #include "../../core/mem/shm.h"
 #include "../../core/pt.h"
+#include "engine/load/load.h"
 
 /* A hazard pointer: each process announces the plan that it is reading, and a
  * reload frees the old plan only once nobody announces it. */

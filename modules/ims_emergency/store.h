@@ -4,7 +4,7 @@
 
 #include <time.h>
 
-#include "engine/plan.h"
+#include "engine/plan/plan.h"
 
 typedef struct store_status {
 	time_t loaded_at;

@@ -3,7 +3,7 @@
 #ifndef EM_VERDICT_H
 #define EM_VERDICT_H
 
-#include "engine/body.h"
+#include "engine/decide/body.h"
 
 /* The keys of $emergency(), which the RPC uses too. */
 typedef enum verdict_key {

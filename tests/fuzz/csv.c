@@ -1,7 +1,8 @@
 /* The input is a spreadsheet. Its length chooses the options. */
 #include <stdlib.h>
 
-#include "engine/source.h"
+#include "engine/load/load.h"
+#include "engine/load/source.h"
 #include "invariants.h"
 #include "tool/import.h"
 

@@ -23,7 +23,8 @@ $(FUZZ)/obj/%.o: %.c $(HEADERS) $(wildcard tests/fuzz/*.h) | need-fuzzer
 $(FUZZ)/plan: FUZZ_LDFLAGS = -Wl,--wrap=em_read_regular_file
 $(FUZZ)/csv: $(call fuzz_objects,$(filter-out %/main.c,$(TOOL_SOURCES)))
 $(FUZZERS): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%.o \
-		$(call fuzz_objects,tests/fuzz/invariants.c $(ENGINE_SOURCES))
+		$(call fuzz_objects,tests/fuzz/invariants.c $(ENGINE_SOURCES) \
+		$(HANDSET_MODEL))
 	@echo "LD $@"
 	@clang $(FUZZ_CFLAGS) $(FUZZ_LDFLAGS) -o $@ $^ $(ENGINE_LIBS)
 

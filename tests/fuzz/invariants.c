@@ -1,7 +1,8 @@
 #include "invariants.h"
 
-#include "engine/body.h"
-#include "engine/service.h"
+#include "engine/decide/body.h"
+#include "engine/load/load.h"
+#include "engine/request/service.h"
 
 const em_plan_t *fixed_plan(void)
 {

@@ -5,7 +5,7 @@
 
 #include <assert.h>
 
-#include "engine/decision.h"
+#include "engine/decide/decision.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,8 +1,9 @@
 /* The input is a plan and, from <emergency-catalogue on, its catalogue. */
 #include <stdlib.h>
 
-#include "engine/service.h"
-#include "engine/source.h"
+#include "engine/load/load.h"
+#include "engine/load/source.h"
+#include "engine/request/service.h"
 #include "invariants.h"
 
 static em_str_t catalogue;

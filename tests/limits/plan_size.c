@@ -1,7 +1,8 @@
 /* Loads a plan as the module does, and prints the bytes that it takes. */
 #include <stdio.h>
 
-#include "engine/plan.h"
+#include "engine/load/load.h"
+#include "engine/plan/plan.h"
 
 int main(int argc, char **argv)
 {

@@ -21,7 +21,7 @@ typedef struct outage {
 
 extern outage_t outage;
 
-/* What unit.mk gives engine/arena.c as its block size: 0 unless a test sets it.
+/* What unit.mk gives arena.c as its block size: 0 unless a test sets it.
  */
 extern size_t arena_block_size;
 

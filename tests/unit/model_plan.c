@@ -1,5 +1,6 @@
 #include <stdio.h>
 
+#include "engine/load/load.h"
 #include "model.h"
 
 static uint64_t state;

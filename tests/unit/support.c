@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "engine/service.h"
+#include "engine/load/load.h"
+#include "engine/request/service.h"
 
 const char *format(const char *pattern, ...)
 {

@@ -1,5 +1,5 @@
 /* The bodies of the 380 and the 403, byte for byte. */
-#include "engine/body.h"
+#include "engine/decide/body.h"
 #include "support.h"
 
 #define BODY(reason, rest)                                                     \

@@ -2,7 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "engine/body.h"
+#include "engine/decide/body.h"
+#include "engine/load/load.h"
 #include "heap.h"
 #include "support.h"
 

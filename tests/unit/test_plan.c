@@ -1,4 +1,5 @@
 /* Plans that load: what they hold, and what they take from a catalogue. */
+#include "engine/load/load.h"
 #include "support.h"
 
 #define FRANCE(attributes, entries)                                            \

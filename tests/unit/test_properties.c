@@ -1,7 +1,7 @@
 /* What holds for every plan and call. A test's number is its seed. */
 #include <stdio.h>
 
-#include "engine/service.h"
+#include "engine/request/service.h"
 #include "model.h"
 
 enum {

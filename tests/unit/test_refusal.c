@@ -1,4 +1,5 @@
 /* Plans that are refused, each with its line and cause. */
+#include "engine/load/load.h"
 #include "support.h"
 
 /* `message` is how "file:line: cause" starts, from the line on. */

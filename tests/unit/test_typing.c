@@ -1,6 +1,7 @@
 /* Plans as people type them, and as their editors save them. */
 #include <iconv.h>
 
+#include "engine/load/load.h"
 #include "support.h"
 
 #define LISTED(entry) SMALL(entry, "")

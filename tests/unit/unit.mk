@@ -6,7 +6,7 @@ UNIT := $(BUILD)/unit
 UNIT_SUITES := $(sort \
 	$(patsubst tests/unit/test_%.c,%,$(wildcard tests/unit/test_*.c)))
 UNIT_OBJECTS := $(patsubst %.c,$(UNIT)/%.o,\
-	$(ENGINE_SOURCES) $(wildcard tests/unit/*.c))
+	$(ENGINE_SOURCES) $(HANDSET_MODEL) $(wildcard tests/unit/*.c))
 UNIT_CFLAGS = $(ENGINE_CFLAGS) -g -fsanitize=address,undefined \
 	-fno-sanitize-recover=all
 
@@ -14,7 +14,7 @@ need-check: need-compiler
 	@$(NEED) check
 
 $(UNIT)/$(MODULE)/%.o: UNIT_CFLAGS += --coverage
-$(UNIT)/$(MODULE)/engine/arena.o: UNIT_CFLAGS += -include tests/unit/heap.h \
+$(UNIT)/$(MODULE)/engine/base/arena.o: UNIT_CFLAGS += -include tests/unit/heap.h \
 	-DEM_BLOCK_SIZE=arena_block_size
 $(UNIT_OBJECTS): $(UNIT)/%.o: %.c $(HEADERS) $(wildcard tests/unit/*.h) \
 		| need-check
@@ -42,7 +42,7 @@ test-unit: $(UNIT)/run
 # Failing tests are for test-unit to report.
 coverage: $(UNIT)/run
 	@$(NEED) python3
-	@rm -f $(UNIT)/$(MODULE)/engine/*.gcda
+	@rm -f $(UNIT)/$(MODULE)/engine/*/*.gcda
 	@CK_FORK=no CK_VERBOSITY=silent $< || true
 	@gcov --json-format --stdout $(ENGINE_SOURCES:%.c=$(UNIT)/%.o) \
 		| $(PYTHON) tests/unit/line_coverage.py 95

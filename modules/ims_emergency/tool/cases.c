@@ -1,6 +1,6 @@
 #include "cases.h"
 
-#include "engine/service.h"
+#include "engine/request/service.h"
 
 static void add_method(cases_t *cases, const em_plan_t *plan, em_str_t word)
 {

@@ -3,7 +3,7 @@
 #ifndef TOOL_CASES_H
 #define TOOL_CASES_H
 
-#include "engine/decision.h"
+#include "engine/decide/decision.h"
 #include "pool.h"
 
 enum {

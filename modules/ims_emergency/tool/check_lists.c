@@ -1,7 +1,7 @@
 /* Hazards in one country, partner or entry. */
 #include "check.h"
-#include "engine/handset.h"
-#include "engine/service.h"
+#include "engine/request/service.h"
+#include "handset_model.h"
 #include "names.h"
 
 /* Subscriber numbers start at about this length. */

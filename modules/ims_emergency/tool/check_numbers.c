@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "check.h"
-#include "engine/service.h"
+#include "engine/request/service.h"
 #include "names.h"
 
 /* The <number> entries of all lists, by text and then by list. */

@@ -1,6 +1,6 @@
 /* Hazards in <policy>, <when> and <assume>. */
 #include "check.h"
-#include "engine/service.h"
+#include "engine/request/service.h"
 
 /* Which rules some request reaches. */
 typedef struct survey {

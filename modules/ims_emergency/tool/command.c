@@ -1,4 +1,5 @@
 #include "command.h"
+#include "engine/load/load.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #ifndef TOOL_COMMAND_H
 #define TOOL_COMMAND_H
 
-#include "engine/plan.h"
-#include "engine/source.h"
+#include "engine/load/source.h"
+#include "engine/plan/plan.h"
 #include "report.h"
 
 enum {

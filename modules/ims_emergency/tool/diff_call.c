@@ -2,7 +2,7 @@
  * method. A policy sees only the gist of a match, so these many decisions are
  * made once for each pair of gists, not once for each number. */
 #include "diff.h"
-#include "engine/service.h"
+#include "engine/request/service.h"
 
 #define GIST_MAX (EM_IDENTIFIER_MAX + 32)
 

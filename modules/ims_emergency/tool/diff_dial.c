@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "diff.h"
-#include "engine/service.h"
+#include "engine/request/service.h"
 
 /* The lists of an association, as ranges of ids. */
 typedef struct ranges {

@@ -1,6 +1,6 @@
 #include "explanation.h"
 
-#include "engine/body.h"
+#include "engine/decide/body.h"
 #include "names.h"
 #include "retry.h"
 

@@ -2,7 +2,7 @@
 #ifndef TOOL_EXPLANATION_H
 #define TOOL_EXPLANATION_H
 
-#include "engine/handset.h"
+#include "handset_model.h"
 #include "json.h"
 
 typedef struct explanation {

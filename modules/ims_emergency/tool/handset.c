@@ -1,7 +1,7 @@
 /* emergency-plan handset: a captured response, through the handset model. */
 #include <stdlib.h>
 
-#include "engine/source.h"
+#include "engine/load/source.h"
 #include "response.h"
 #include "retry.h"
 

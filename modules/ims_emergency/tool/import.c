@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 
-#include "engine/plan.h"
-#include "engine/source.h"
+#include "engine/load/load.h"
+#include "engine/load/source.h"
+#include "engine/plan/plan.h"
 #include "sheet.h"
 
 static bool decode(

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 enum {
 	IMPORT_COLUMNS_MAX = 256,

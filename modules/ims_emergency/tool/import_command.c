@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "command.h"
-#include "engine/source.h"
+#include "engine/load/source.h"
 #include "import.h"
 
 static const option_t options[] = {

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 typedef struct json {
 	FILE *out;

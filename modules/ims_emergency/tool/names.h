@@ -2,7 +2,7 @@
 #ifndef TOOL_NAMES_H
 #define TOOL_NAMES_H
 
-#include "engine/plan.h"
+#include "engine/plan/plan.h"
 
 /* "FR", "208-01", or "208" where only the MCC is known. */
 static inline const char *place_name(

@@ -3,7 +3,7 @@
 #ifndef TOOL_POOL_H
 #define TOOL_POOL_H
 
-#include "engine/text.h"
+#include "engine/base/text.h"
 
 /* Zeroed. */
 void *pool_alloc(size_t size);

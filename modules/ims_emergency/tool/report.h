@@ -3,7 +3,7 @@
 #ifndef TOOL_REPORT_H
 #define TOOL_REPORT_H
 
-#include "engine/failure.h"
+#include "engine/base/failure.h"
 #include "json.h"
 
 enum {

@@ -2,9 +2,9 @@
 
 #include <libxml/parser.h>
 
-#include "engine/body.h"
-#include "engine/service.h"
-#include "engine/source.h"
+#include "engine/decide/body.h"
+#include "engine/load/source.h"
+#include "engine/request/service.h"
 
 #define BODY_MAX 65535
 

@@ -3,7 +3,7 @@
 #define TOOL_RETRY_H
 
 #include "command.h"
-#include "engine/handset.h"
+#include "handset_model.h"
 
 extern const option_t retry_options[];
 

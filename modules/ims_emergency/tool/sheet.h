@@ -3,9 +3,9 @@
 #define TOOL_SHEET_H
 
 #include "csv.h"
-#include "engine/arena.h"
-#include "engine/identifier.h"
-#include "engine/place.h"
+#include "engine/base/arena.h"
+#include "engine/request/identifier.h"
+#include "engine/request/place.h"
 #include "report.h"
 
 typedef enum column {

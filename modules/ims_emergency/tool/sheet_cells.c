@@ -1,5 +1,5 @@
 /* The values in cells, and what spreadsheets do to them. */
-#include "engine/service.h"
+#include "engine/request/service.h"
 #include "sheet.h"
 
 #define AS_TEXT "format the column as text and type it again"

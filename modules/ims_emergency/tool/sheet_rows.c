@@ -1,7 +1,7 @@
 /* Rows as items. A merged cell is saved as blanks below its first row. */
 #include <stdlib.h>
 
-#include "engine/list.h"
+#include "engine/plan/list.h"
 #include "sheet.h"
 
 typedef struct row {

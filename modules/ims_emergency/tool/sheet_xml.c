@@ -1,7 +1,7 @@
 /* Items in the order of a plan, and as its XML. */
 #include <stdlib.h>
 
-#include "engine/plan.h"
+#include "engine/plan/plan.h"
 #include "sheet.h"
 
 static int compare_lists(const item_t *a, const item_t *b)

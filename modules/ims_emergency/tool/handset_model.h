@@ -4,7 +4,7 @@
 #ifndef EM_HANDSET_H
 #define EM_HANDSET_H
 
-#include "decision.h"
+#include "engine/decide/decision.h"
 
 /* Table U.2.2.6.1 */
 typedef enum em_service_type {

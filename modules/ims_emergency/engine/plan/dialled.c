@@ -1,6 +1,6 @@
 #include "dialled.h"
 
-#include "service.h"
+#include "../request/service.h"
 
 /* More digits than any number that starts with the same three. */
 static bool is_unlisted_number(const em_index_t *index, em_str_t user)

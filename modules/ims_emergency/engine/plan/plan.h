@@ -2,8 +2,8 @@
 #ifndef EM_PLAN_H
 #define EM_PLAN_H
 
+#include "../request/request.h"
 #include "index.h"
-#include "request.h"
 
 enum {
 	EM_ECSCFS_MAX = 8,
@@ -92,15 +92,6 @@ typedef struct em_plan {
 	unsigned guessed_encoding_line;
 	em_arena_t arena;
 } em_plan_t;
-
-/* Reads, checks and indexes a plan, and runs its <expect> tests. NULL, with
- * nothing left allocated, if any of that fails. */
-em_plan_t *em_plan_load(
-		const char *path, const em_allocator_t *allocator, em_error_t *error);
-
-/* The same, given the file's bytes. A catalogue is looked for beside `path`. */
-em_plan_t *em_plan_parse(const char *path, em_str_t bytes,
-		const em_allocator_t *allocator, em_error_t *error);
 
 void em_plan_free(const em_plan_t *plan);
 

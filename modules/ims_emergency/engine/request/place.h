@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "text.h"
+#include "../base/text.h"
 
 /* TS 23.003 12.1. 262-01 and 262-001 are different networks. */
 typedef struct em_plmn {

@@ -3,8 +3,8 @@
 #ifndef EM_DECISION_H
 #define EM_DECISION_H
 
+#include "../plan/dialled.h"
 #include "association.h"
-#include "dialled.h"
 
 typedef struct em_decision {
 	em_action_t action;

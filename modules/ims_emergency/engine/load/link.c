@@ -1,8 +1,8 @@
 /* Turns a draft into a plan: resolves what its elements say of each other. */
 #include <stdlib.h>
 
+#include "../decide/origin.h"
 #include "draft.h"
-#include "origin.h"
 
 /* Of entries with one text, the one of lowest rank stands. */
 static int rank(const em_entry_t *entry)

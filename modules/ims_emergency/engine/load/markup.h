@@ -3,8 +3,8 @@
 #ifndef EM_MARKUP_H
 #define EM_MARKUP_H
 
-#include "failure.h"
-#include "text.h"
+#include "../base/failure.h"
+#include "../base/text.h"
 
 enum {
 	EM_ELEMENTS_MAX = 500000,

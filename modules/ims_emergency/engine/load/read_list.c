@@ -1,6 +1,6 @@
 /* <country>, <partner> and what they hold. */
+#include "../request/service.h"
 #include "draft.h"
-#include "service.h"
 
 static char *keep(em_draft_t *draft, const char *text)
 {

@@ -3,7 +3,7 @@
 
 #include <strings.h>
 
-#include "service.h"
+#include "../request/service.h"
 
 bool em_is_candidate(const em_plan_t *plan, em_str_t uri)
 {

@@ -2,7 +2,7 @@
 #ifndef EM_ASSOCIATION_H
 #define EM_ASSOCIATION_H
 
-#include "match.h"
+#include "../plan/match.h"
 #include "origin.h"
 
 /* Lists of equal standing. Exactly one of the first three is set. */

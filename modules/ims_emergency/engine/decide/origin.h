@@ -2,7 +2,7 @@
 #ifndef EM_ORIGIN_H
 #define EM_ORIGIN_H
 
-#include "plan.h"
+#include "../plan/plan.h"
 
 typedef enum em_whereabouts {
 	EM_UNKNOWN,

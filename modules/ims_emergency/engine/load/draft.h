@@ -3,8 +3,8 @@
 #ifndef EM_DRAFT_H
 #define EM_DRAFT_H
 
+#include "../plan/plan.h"
 #include "markup.h"
-#include "plan.h"
 
 typedef struct em_draft_entry {
 	struct em_draft_entry *next;

@@ -2,8 +2,8 @@
 #ifndef EM_SOURCE_H
 #define EM_SOURCE_H
 
-#include "failure.h"
-#include "text.h"
+#include "../base/failure.h"
+#include "../base/text.h"
 
 #define EM_FILE_MAX ((size_t)32 * 1024 * 1024)
 

@@ -1,4 +1,6 @@
 /* Loading a plan: read it, read its catalogue, link, and run its tests. */
+#include "load.h"
+
 #include <sha2.h>
 #include <stdio.h>
 #include <stdlib.h>

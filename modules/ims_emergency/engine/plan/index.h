@@ -3,8 +3,8 @@
 #ifndef EM_INDEX_H
 #define EM_INDEX_H
 
-#include "arena.h"
-#include "failure.h"
+#include "../base/arena.h"
+#include "../base/failure.h"
 #include "list.h"
 
 #define EM_SPELLINGS_MAX 1000000

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "identifier.h"
+#include "../request/identifier.h"
 
 typedef struct em_list em_list_t;
 

@@ -1,7 +1,7 @@
 /* <policy>, <when> and <assume>. */
-#include "body.h"
+#include "../decide/body.h"
+#include "../request/service.h"
 #include "draft.h"
-#include "service.h"
 
 /* An emergency request, and so each <expect>, may walk through all of them. */
 enum {

@@ -1,6 +1,6 @@
 #include "match.h"
 
-#include "service.h"
+#include "../request/service.h"
 
 /* The first spelling of a run whose list is `id` or later. */
 static const em_spelling_t *seek(const em_spelling_t *run, unsigned id)

@@ -1,7 +1,7 @@
 /* <expect>: the tests that a plan carries, and must pass to load. */
-#include "decision.h"
+#include "../decide/decision.h"
+#include "../request/service.h"
 #include "draft.h"
-#include "service.h"
 
 enum {
 	EXPECTATIONS_MAX = 20000

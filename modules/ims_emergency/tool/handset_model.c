@@ -1,6 +1,6 @@
-#include "handset.h"
+#include "handset_model.h"
 
-#include "service.h"
+#include "engine/request/service.h"
 
 const char *const em_service_type_names[] = {
 		"sos", "police", "ambulance", "fire", "marine", "mountain", NULL};

@@ -3,7 +3,7 @@
 #ifndef EM_IDENTIFIER_H
 #define EM_IDENTIFIER_H
 
-#include "text.h"
+#include "../base/text.h"
 
 enum {
 	EM_NUMBER_MAX = 32,

@@ -1,0 +1,16 @@
+/* From a file to a plan. */
+#ifndef EM_LOAD_H
+#define EM_LOAD_H
+
+#include "../plan/plan.h"
+
+/* Reads, checks and indexes a plan, and runs its <expect> tests. NULL, with
+ * nothing left allocated, if any of that fails. */
+em_plan_t *em_plan_load(
+		const char *path, const em_allocator_t *allocator, em_error_t *error);
+
+/* The same, given the file's bytes. A catalogue is looked for beside `path`. */
+em_plan_t *em_plan_parse(const char *path, em_str_t bytes,
+		const em_allocator_t *allocator, em_error_t *error);
+
+#endif
