@@ -22,8 +22,8 @@ ENGINE_LIBS := -lxml2 -lmd
 ENGINE_SOURCES := $(wildcard $(MODULE)/engine/*/*.c)
 HEADERS := $(wildcard $(MODULE)/*.h $(MODULE)/*/*.h $(MODULE)/*/*/*.h)
 MODULE_SOURCES := $(wildcard $(MODULE)/*.c)
-TOOL_SOURCES := $(wildcard $(MODULE)/tool/*.c)
-HANDSET_MODEL := $(MODULE)/tool/handset_model.c
+TOOL_SOURCES := $(wildcard $(MODULE)/tool/*.c $(MODULE)/tool/*/*.c)
+HANDSET_MODEL := $(MODULE)/tool/handset/model.c
 objects = $(1:$(MODULE)/%.c=$(BUILD)/obj/%.o)
 
 .PHONY: all clean need-compiler need-kamailio FORCE

@@ -4,7 +4,7 @@
 #include "engine/load/load.h"
 #include "engine/load/source.h"
 #include "invariants.h"
-#include "tool/import.h"
+#include "tool/import/import.h"
 
 static void check_loads(em_buffer_t xml)
 {

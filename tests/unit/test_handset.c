@@ -1,7 +1,7 @@
 /* Each row is a branch of a list, or a row of a table, in TS 24.229. */
 #include "engine/request/service.h"
 #include "support.h"
-#include "tool/handset_model.h"
+#include "tool/handset/model.h"
 
 #define PATH "sip:term@pcscf.example;lr"
 #define POLICE (1U << EM_POLICE)

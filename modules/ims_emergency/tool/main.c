@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "command.h"
+#include "tool/common/command.h"
 
 static const command_t *const commands[] = {&check_command, &explain_command,
 		&diff_command, &import_command, &handset_command};

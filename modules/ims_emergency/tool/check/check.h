@@ -2,8 +2,8 @@
 #ifndef TOOL_CHECK_H
 #define TOOL_CHECK_H
 
-#include "cases.h"
-#include "report.h"
+#include "tool/common/cases.h"
+#include "tool/common/report.h"
 
 void check_lists(report_t *report, const em_plan_t *plan);
 void check_numbers(report_t *report, const em_plan_t *plan);

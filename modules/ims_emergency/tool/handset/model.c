@@ -1,4 +1,4 @@
-#include "handset_model.h"
+#include "model.h"
 
 #include "engine/request/service.h"
 

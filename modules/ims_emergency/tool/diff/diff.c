@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "command.h"
+#include "tool/common/command.h"
 
 enum {
 	GROUPS_SHOWN = 60,

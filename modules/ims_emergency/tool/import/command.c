@@ -3,9 +3,9 @@
 #include <limits.h>
 #include <stdlib.h>
 
-#include "command.h"
 #include "engine/load/source.h"
 #include "import.h"
+#include "tool/common/command.h"
 
 static const option_t options[] = {
 		{"encoding", "NAME", "the file's encoding, as iconv names it"},

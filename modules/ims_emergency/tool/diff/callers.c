@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "diff.h"
-#include "names.h"
+#include "tool/common/names.h"
 
 /* It fits em_plmn_key(), and no plan can list it. */
 #define UNLISTED_MNC 1023

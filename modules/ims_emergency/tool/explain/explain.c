@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "explanation.h"
-#include "retry.h"
+#include "tool/handset/retry.h"
 
 static const option_t options[] = {
 		{"header", "'NAME: X'", "a header of the request; may be repeated"},

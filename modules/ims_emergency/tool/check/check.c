@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "command.h"
+#include "tool/common/command.h"
 
 #define SAMPLE_MAX 8
 

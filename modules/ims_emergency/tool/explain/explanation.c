@@ -1,8 +1,8 @@
 #include "explanation.h"
 
 #include "engine/decide/body.h"
-#include "names.h"
-#include "retry.h"
+#include "tool/common/names.h"
+#include "tool/handset/retry.h"
 
 static void print_source(const char *file, unsigned line)
 {

@@ -2,8 +2,8 @@
 #ifndef TOOL_RETRY_H
 #define TOOL_RETRY_H
 
-#include "command.h"
-#include "handset_model.h"
+#include "model.h"
+#include "tool/common/command.h"
 
 extern const option_t retry_options[];
 

@@ -1,8 +1,8 @@
 /* Hazards in one country, partner or entry. */
 #include "check.h"
 #include "engine/request/service.h"
-#include "handset_model.h"
-#include "names.h"
+#include "tool/common/names.h"
+#include "tool/handset/model.h"
 
 /* Subscriber numbers start at about this length. */
 #define ORDINARY_LENGTH 7

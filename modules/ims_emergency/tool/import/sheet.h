@@ -6,7 +6,7 @@
 #include "engine/base/arena.h"
 #include "engine/request/identifier.h"
 #include "engine/request/place.h"
-#include "report.h"
+#include "tool/common/report.h"
 
 typedef enum column {
 	COLUMN_PARTNER,

@@ -2,8 +2,8 @@
 #ifndef TOOL_EXPLANATION_H
 #define TOOL_EXPLANATION_H
 
-#include "handset_model.h"
-#include "json.h"
+#include "tool/common/json.h"
+#include "tool/handset/model.h"
 
 typedef struct explanation {
 	const em_plan_t *plan;

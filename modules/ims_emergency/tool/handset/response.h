@@ -2,7 +2,7 @@
 #ifndef TOOL_RESPONSE_H
 #define TOOL_RESPONSE_H
 
-#include "handset_model.h"
+#include "model.h"
 
 /* Of several identities it takes the one that is `path`, and of several
  * Contacts the first sos URN. The result points into `text`. */

@@ -4,7 +4,7 @@
 #ifndef TOOL_DIFF_H
 #define TOOL_DIFF_H
 
-#include "cases.h"
+#include "tool/common/cases.h"
 
 enum {
 	OLD,

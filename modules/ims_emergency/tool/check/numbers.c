@@ -3,7 +3,7 @@
 
 #include "check.h"
 #include "engine/request/service.h"
-#include "names.h"
+#include "tool/common/names.h"
 
 /* The <number> entries of all lists, by text and then by list. */
 typedef struct numbers {
