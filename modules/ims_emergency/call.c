@@ -3,7 +3,8 @@
 #include "../../core/mem/shm.h"
 #include "../../core/xavp.h"
 
-typedef struct slot {
+typedef struct slot
+{
 	str xavp_name;
 	void *local;
 	size_t size;
@@ -29,7 +30,7 @@ static tm_api_t tm_api;
 static bool belongs_to(const slot_t *slot, const sip_msg_t *msg)
 {
 	return slot->owner == msg && slot->owner_id == msg->id
-			&& slot->owner_pid == msg->pid;
+		   && slot->owner_pid == msg->pid;
 }
 
 static inline void *find_kept(slot_t *slot)
@@ -77,7 +78,7 @@ static bool keep(slot_t *slot, const sip_msg_t *msg)
 bool call_keep(const sip_msg_t *msg)
 {
 	return (local_verdict.action == EM_ORDINARY || keep(&verdict_slot, msg))
-			&& keep(&stated_slot, msg);
+		   && keep(&stated_slot, msg);
 }
 
 static void on_new_transaction(tm_cell_t *t, int type, struct tmcb_params *on)
@@ -94,7 +95,7 @@ bool call_init(void)
 	}
 	return tm_api.register_tmcb(
 				   NULL, NULL, TMCB_REQUEST_IN, on_new_transaction, NULL, NULL)
-			> 0;
+		   > 0;
 }
 
 const tm_api_t *call_tm(void)

@@ -11,7 +11,8 @@
 #include "../tm/tm_load.h"
 #include "verdict.h"
 
-typedef struct stated {
+typedef struct stated
+{
 	em_facts_t facts;
 	char identity[EM_SIP_URI_MAX + 1]; /* empty for the plan's uri */
 } stated_t;

@@ -26,7 +26,7 @@ void command_status(rpc_t *rpc, void *context)
 					   (int)plan->entry_count, "expects",
 					   (int)plan->expect_count, "bytes", (int)plan->arena.size,
 					   "last_error", status.last_error)
-					< 0)
+					   < 0)
 		rpc->fault(context, 500, "out of memory");
 	store_release();
 }
@@ -49,8 +49,8 @@ static em_str_t argument(rpc_t *rpc, void *context, const char *absent)
 	str text = STR_NULL;
 
 	return rpc->scan(context, "*.S", &text) == 1 && text.len > 0
-			? (em_str_t){text.s, (size_t)text.len}
-			: em_str(absent);
+				   ? (em_str_t){text.s, (size_t)text.len}
+				   : em_str(absent);
 }
 
 /* NULL, or what is wrong with the arguments. Each is used before the next is

@@ -10,7 +10,8 @@ static unsigned reply_ticks, progress_ticks;
 
 bool ecscf_init(int reply_ms, int progress_ms)
 {
-	enum {
+	enum
+	{
 		LONGEST_MS = 180000
 	};
 
@@ -55,13 +56,14 @@ static bool remove_headers(sip_msg_t *msg)
 				|| em_equal((em_str_t){each->name.s, (size_t)each->name.len},
 						"resource-priority"))
 			ok &= del_lump(msg, (int)(each->name.s - msg->buf), each->len, 0)
-					!= NULL;
+				  != NULL;
 	return ok;
 }
 
 static bool add_headers(sip_msg_t *msg, const verdict_t *verdict)
 {
-	enum {
+	enum
+	{
 		SIZE = EM_SIP_URI_MAX + EM_PRIORITY_MAX + 40
 	};
 	struct lump *anchor =
@@ -127,8 +129,8 @@ static bool aim(sip_msg_t *msg, verdict_t *verdict)
 	clear_branches();
 	reset_path_vector(msg);
 	return set_dst_uri(msg, &(str){ecscf, (int)strlen(ecscf)}) == 0
-			&& rewrite_uri(msg, &(str){verdict->urn, (int)strlen(verdict->urn)})
-			> 0;
+		   && rewrite_uri(msg, &(str){verdict->urn, (int)strlen(verdict->urn)})
+					  > 0;
 }
 
 bool ecscf_proceed(sip_msg_t *msg)
@@ -144,7 +146,7 @@ bool ecscf_proceed(sip_msg_t *msg)
 			&& call_tm()->register_tmcb(msg, NULL,
 					   TMCB_REQUEST_FWDED | TMCB_RESPONSE_IN | TMCB_ON_FAILURE,
 					   on_transaction_event, NULL, NULL)
-					<= 0)
+					   <= 0)
 		return false;
 	verdict->routed = true;
 	return aim(msg, verdict);

@@ -20,32 +20,32 @@ MODULE_VERSION
 
 /* The functions without arguments: emergency_NAME() in a script and
  * KSR.ims_emergency.NAME() in KEMI, what each calls, and where it may stand. */
-#define FUNCTIONS(X)                                                           \
-	X(candidate, screen_candidate, REQUEST_ROUTE | FAILURE_ROUTE)              \
-	X(detect, screen_detect, REQUEST_ROUTE | FAILURE_ROUTE)                    \
-	X(reject, reply_reject, REQUEST_ROUTE | FAILURE_ROUTE)                     \
-	X(proceed, ecscf_proceed, REQUEST_ROUTE | FAILURE_ROUTE)                   \
-	X(next_ecscf, ecscf_next, REQUEST_ROUTE | FAILURE_ROUTE)                   \
-	X(detect_register, screen_detect_register, REQUEST_ROUTE)                  \
-	X(accept_register, screen_accept_register, REQUEST_ROUTE)                  \
+#define FUNCTIONS(X)                                              \
+	X(candidate, screen_candidate, REQUEST_ROUTE | FAILURE_ROUTE) \
+	X(detect, screen_detect, REQUEST_ROUTE | FAILURE_ROUTE)       \
+	X(reject, reply_reject, REQUEST_ROUTE | FAILURE_ROUTE)        \
+	X(proceed, ecscf_proceed, REQUEST_ROUTE | FAILURE_ROUTE)      \
+	X(next_ecscf, ecscf_next, REQUEST_ROUTE | FAILURE_ROUTE)      \
+	X(detect_register, screen_detect_register, REQUEST_ROUTE)     \
+	X(accept_register, screen_accept_register, REQUEST_ROUTE)     \
 	X(reject_register, reply_reject_register, REQUEST_ROUTE | FAILURE_ROUTE)
 
 /* A script's false is -1, which Lua and Python take for true. And only a
  * script has its routes checked at start-up. */
-#define WRAPPERS(name, function, routes)                                       \
-	static int w_##name(sip_msg_t *msg, char *unused1, char *unused2)          \
-	{                                                                          \
-		(void)unused1, (void)unused2;                                          \
-		return function(msg) ? 1 : -1;                                         \
-	}                                                                          \
-	static int ki_##name(sip_msg_t *msg)                                       \
-	{                                                                          \
-		return is_route_type(routes) && function(msg);                         \
+#define WRAPPERS(name, function, routes)                              \
+	static int w_##name(sip_msg_t *msg, char *unused1, char *unused2) \
+	{                                                                 \
+		(void)unused1, (void)unused2;                                 \
+		return function(msg) ? 1 : -1;                                \
+	}                                                                 \
+	static int ki_##name(sip_msg_t *msg)                              \
+	{                                                                 \
+		return is_route_type(routes) && function(msg);                \
 	}
-#define SCRIPT_EXPORT(name, function, routes)                                  \
+#define SCRIPT_EXPORT(name, function, routes) \
 	{"emergency_" #name, w_##name, 0, NULL, NULL, routes},
-#define KEMI_EXPORT(name, function, routes)                                    \
-	{str_init("ims_emergency"), str_init(#name), SR_KEMIP_BOOL, ki_##name,     \
+#define KEMI_EXPORT(name, function, routes)                                \
+	{str_init("ims_emergency"), str_init(#name), SR_KEMIP_BOOL, ki_##name, \
 			{SR_KEMIP_NONE}},
 
 FUNCTIONS(WRAPPERS)
@@ -169,7 +169,7 @@ static int set_plan(modparam_t type, void *value)
 	if((relative && !getcwd(cwd, sizeof(cwd)))
 			|| snprintf(plan_path, sizeof(plan_path), "%s%s%.*s%s", cwd,
 					   relative ? "/" : "", folder, cfg_file, name)
-					>= (int)sizeof(plan_path)) {
+					   >= (int)sizeof(plan_path)) {
 		LM_ERR("cannot make the path of the plan absolute\n");
 		return -1;
 	}
@@ -183,10 +183,10 @@ static int mod_init(void)
 		return -1;
 	}
 	return call_init() && reply_init() && report_init(log_level)
-					&& ecscf_init(ecscf_timeout, progress_timeout)
-					&& store_init(plan_path)
-			? 0
-			: -1;
+						   && ecscf_init(ecscf_timeout, progress_timeout)
+						   && store_init(plan_path)
+				   ? 0
+				   : -1;
 }
 
 static int child_init(int rank)

@@ -7,10 +7,11 @@
 #include "engine/request/service.h"
 #include "report.h"
 
-typedef struct reply {
+typedef struct reply
+{
 	int code;
 	char *phrase;
-	str contact; /* empty for none */
+	str contact;	   /* empty for none */
 	str headers, body; /* both, or neither */
 } reply_t;
 
@@ -81,7 +82,7 @@ static void hush(sip_msg_t *msg, bool stateful)
 		sl_calls_back = sl_api.register_cb(&callback) == 0;
 	hushed = stateful ? call_tm()->register_tmcb(msg, call_transaction(),
 								TMCB_RESPONSE_READY, on_tm_reply, NULL, NULL)
-					> 0
+								> 0
 					  : sl_calls_back;
 	if(hushed)
 		set_local_debug_level(L_ERR);
@@ -190,6 +191,6 @@ bool reply_reject_register(sip_msg_t *msg)
 			found_by(msg, VERDICT_REGISTER, "emergency_detect_register");
 
 	return verdict
-			&& send_with_body(msg, verdict,
-					(reply_t){.code = 403, .phrase = "Forbidden"});
+		   && send_with_body(
+				   msg, verdict, (reply_t){.code = 403, .phrase = "Forbidden"});
 }

@@ -8,9 +8,9 @@ static counter_handle_t registers_accepted, registers_refused;
 static counter_handle_t failovers, fallbacks, reloads, reload_failures;
 static int log_level;
 
-#define COUNTER(handle, name, doc)                                             \
-	{                                                                          \
-		&(handle), name, 0, NULL, NULL, doc                                    \
+#define COUNTER(handle, name, doc)          \
+	{                                       \
+		&(handle), name, 0, NULL, NULL, doc \
 	}
 
 static counter_def_t counters[] = {
@@ -38,7 +38,8 @@ bool report_init(int decision_log_level)
 	return counter_register_array("ims_emergency", counters) >= 0;
 }
 
-enum {
+enum
+{
 	QUOTED_MAX = 256,
 	QUOTED_SIZE = QUOTED_MAX + 3
 };
@@ -79,8 +80,8 @@ static void log_verdict(const sip_msg_t *msg, const verdict_t *verdict)
 {
 	char line[3 * QUOTED_SIZE + 640];
 	char *out = verdict->kind == VERDICT_REGISTER
-			? em_put(line, "ims_emergency: REGISTER call-id=")
-			: em_put(line, "ims_emergency: request call-id=");
+						? em_put(line, "ims_emergency: REGISTER call-id=")
+						: em_put(line, "ims_emergency: request call-id=");
 
 	out = quote_call_id(out, msg);
 	out = field(out, " action=", em_action_names[verdict->action]);

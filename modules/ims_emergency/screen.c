@@ -27,8 +27,9 @@ bool screen_set(sip_msg_t *msg, const str *key, const str *value)
 {
 	stated_t *stated = call_open_stated(msg);
 	bool ok = em_equal(text_of(key), "identity")
-			? set_identity(stated, text_of(value))
-			: em_facts_set(&stated->facts, text_of(key), text_of(value));
+					  ? set_identity(stated, text_of(value))
+					  : em_facts_set(
+							  &stated->facts, text_of(key), text_of(value));
 
 	if(ok)
 		call_changed(msg);
@@ -41,14 +42,14 @@ bool screen_set(sip_msg_t *msg, const str *key, const str *value)
 static bool is_initial(const sip_msg_t *msg)
 {
 	return !(msg->REQ_METHOD & (METHOD_ACK | METHOD_CANCEL | METHOD_REGISTER))
-			&& !(msg->to && msg->to->parsed && get_to(msg)->tag_value.len);
+		   && !(msg->to && msg->to->parsed && get_to(msg)->tag_value.len);
 }
 
 static inline bool is_candidate(
 		sip_msg_t *msg, const em_plan_t *plan, em_dialled_t *dialled)
 {
 	return em_is_listed(&plan->index, text_of(GET_RURI(msg)), dialled)
-			&& is_initial(msg);
+		   && is_initial(msg);
 }
 
 static void describe(
@@ -87,8 +88,8 @@ __attribute__((noinline)) static bool judge(sip_msg_t *msg,
 	describe(msg, &request, &headers);
 	em_decide_dialled(plan, &request, dialled, &decision);
 	news = decision.action != EM_ORDINARY
-			&& (decision.action != verdict->action
-					|| strcmp(decision.urn, verdict->urn) != 0);
+		   && (decision.action != verdict->action
+				   || strcmp(decision.urn, verdict->urn) != 0);
 	verdict_of_request(verdict, plan, &decision);
 	return news;
 }
@@ -176,5 +177,5 @@ bool screen_accept_register(sip_msg_t *msg)
 	const verdict_t *verdict = call_verdict(msg);
 
 	return verdict && verdict->action == EM_PROCEED
-			&& verdict->kind == VERDICT_REGISTER;
+		   && verdict->kind == VERDICT_REGISTER;
 }

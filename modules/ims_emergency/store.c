@@ -9,12 +9,14 @@
 
 /* A hazard pointer: each process announces the plan that it is reading, and a
  * reload frees the old plan only once nobody announces it. */
-typedef struct reader {
+typedef struct reader
+{
 	const em_plan_t *plan;
 	char own_cache_line[64 - sizeof(void *)];
 } reader_t;
 
-static struct {
+static struct
+{
 	const em_plan_t *plan;
 	gen_lock_t reloading;
 	store_status_t status;
@@ -52,7 +54,7 @@ static const em_plan_t *load(store_status_t *status)
 	}
 	*status = (store_status_t){.loaded_at = time(NULL),
 			.load_ms = (end.tv_sec - start.tv_sec) * 1000
-					+ (end.tv_nsec - start.tv_nsec) / 1000000};
+					   + (end.tv_nsec - start.tv_nsec) / 1000000};
 	if(plan->guessed_encoding_line)
 		LM_WARN("%s:%u: not UTF-8, read as Windows-1252\n", plan_path,
 				plan->guessed_encoding_line);

@@ -6,7 +6,8 @@
 
 #include "engine/plan/plan.h"
 
-typedef struct store_status {
+typedef struct store_status
+{
 	time_t loaded_at;
 	unsigned load_ms;
 	/* Of the last reload; empty if that succeeded. */

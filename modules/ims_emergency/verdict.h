@@ -6,7 +6,8 @@
 #include "engine/decide/body.h"
 
 /* The keys of $emergency(), which the RPC uses too. */
-typedef enum verdict_key {
+typedef enum verdict_key
+{
 	KEY_ACTION,
 	KEY_URN,
 	KEY_NUMBER,
@@ -22,13 +23,15 @@ typedef enum verdict_key {
 
 extern const char *const verdict_key_names[];
 
-typedef enum verdict_kind {
+typedef enum verdict_kind
+{
 	VERDICT_UNLISTED, /* only `action` and `why` are set */
 	VERDICT_REQUEST,
 	VERDICT_REGISTER
 } verdict_kind_t;
 
-typedef struct verdict {
+typedef struct verdict
+{
 	verdict_kind_t kind;
 	em_action_t action;
 	const char *why;
@@ -50,8 +53,8 @@ typedef struct verdict {
 	char body[EM_BODY_MAX];
 
 	/* Proceeding. */
-	bool routed; /* emergency_proceed() has been called */
-	size_t ecscf, ecscf_count; /* the one being tried, of how many */
+	bool routed;					   /* emergency_proceed() has been called */
+	size_t ecscf, ecscf_count;		   /* the one being tried, of how many */
 	unsigned script_fr, script_fr_inv; /* the timers that ours stand in for */
 	char resource_priority[EM_PRIORITY_MAX + 1];
 	char ecscfs[EM_ECSCFS_MAX][EM_SIP_URI_MAX + 1];

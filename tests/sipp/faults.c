@@ -24,8 +24,8 @@ static void *private_alloc(void *block, size_t size, const char *file,
 		const char *function, unsigned line, const char *module)
 {
 	return fails(file)
-			? NULL
-			: real_private(block, size, file, function, line, module);
+				   ? NULL
+				   : real_private(block, size, file, function, line, module);
 }
 
 static void *shared_alloc(void *block, size_t size, const char *file,

@@ -5,14 +5,16 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-typedef enum pool {
+typedef enum pool
+{
 	NO_POOL,
 	PLAN_POOL, /* the allocator that a plan is loaded with */
 	HEAP_POOL, /* the engine's own malloc() and its kin */
 	XML_POOL
 } pool_t;
 
-typedef struct outage {
+typedef struct outage
+{
 	pool_t pool;
 	size_t after; /* so many of its allocations still succeed */
 	bool lasting; /* else only one fails */

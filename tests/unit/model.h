@@ -5,26 +5,30 @@
 
 #include "support.h"
 
-enum {
+enum
+{
 	COUNTRIES = 4, /* the first lists; list 0 is the operator's own */
 	LISTS = 9,
 	ENTRIES = 4
 };
 
-typedef struct model_entry {
-	char number[5]; /* empty for none */
+typedef struct model_entry
+{
+	char number[5];		  /* empty for none */
 	const char *services; /* NULL for an <except> */
 	size_t max_length;
 } model_entry_t;
 
 /* List N has the network MCC-0N; list 0 has it as the operator's. */
-typedef struct model_list {
+typedef struct model_list
+{
 	unsigned country, mcc;
 	char dial_prefix[3];
 	model_entry_t entries[ENTRIES];
 } model_list_t;
 
-typedef struct model_call {
+typedef struct model_call
+{
 	char number[16];
 	em_facts_t facts;
 } model_call_t;

@@ -4,7 +4,8 @@
 /* A set of lists has a bit for each. */
 #define OWN 1U
 
-typedef struct search {
+typedef struct search
+{
 	const model_list_t *lists;
 	const char *dialled;
 	unsigned rank;
@@ -19,7 +20,7 @@ static void try_entry(search_t *search, const char *lead, bool own_lead,
 	const char *spelled = format("%s%s", lead, entry->number);
 	size_t len = strlen(spelled), dialled = strlen(search->dialled);
 	unsigned rank = len << 8 | (own_lead || own_entry) << 7
-			| strlen(entry->number) << 1 | own_entry;
+					| strlen(entry->number) << 1 | own_entry;
 
 	if(strncmp(search->dialled, spelled, len) != 0 || rank < search->rank)
 		return;
@@ -79,7 +80,8 @@ static const char *ask(search_t search, unsigned set, bool local)
 	return agreed;
 }
 
-typedef struct spot {
+typedef struct spot
+{
 	unsigned countries, lists;
 	em_whereabouts_t whereabouts;
 } spot_t;
@@ -92,8 +94,8 @@ static spot_t find(const model_list_t *lists, em_place_t place)
 		return (spot_t){~0U, ~0U, EM_UNKNOWN};
 	for(unsigned id = 0; id < LISTS; id++) {
 		bool there = place.kind == EM_BY_PLMN
-				? lists[id].mcc == place.plmn.mcc
-				: 'A' + (int)lists[id].country == place.country[1];
+							 ? lists[id].mcc == place.plmn.mcc
+							 : 'A' + (int)lists[id].country == place.country[1];
 
 		if(there && place.plmn.mnc_digits && place.plmn.mnc == id
 				&& (id == 0 || id >= COUNTRIES)) {
@@ -102,7 +104,7 @@ static spot_t find(const model_list_t *lists, em_place_t place)
 		}
 		spot.countries |= (there && id < COUNTRIES) << id;
 		spot.lists |= (there && (id < COUNTRIES || !place.plmn.mnc_digits))
-				<< id;
+					  << id;
 	}
 	if(spot.countries == OWN)
 		spot.whereabouts = EM_HOME;

@@ -98,12 +98,12 @@ static char *write_entry(char *out, const model_entry_t *entry)
 		return out;
 	if(!entry->services)
 		return stpcpy(out, format("<except>%s</except>", entry->number));
-	return stpcpy(out,
-			format("<number service='%s' %s>%s</number>", entry->services,
-					entry->max_length
-							? format("max-length='%zu'", entry->max_length)
-							: "",
-					entry->number));
+	return stpcpy(
+			out, format("<number service='%s' %s>%s</number>", entry->services,
+						 entry->max_length
+								 ? format("max-length='%zu'", entry->max_length)
+								 : "",
+						 entry->number));
 }
 
 static char *write_list(char *out, const model_list_t *list, unsigned id)

@@ -9,14 +9,14 @@
 
 /* Parts of plans. None holds a line break, so a test decides the lines. */
 #define PLAN(parts) "<emergency-plan version='1'>" parts "</emergency-plan>"
-#define OPERATOR_AS(role)                                                      \
-	"<operator role='" role "' country='DE' uri='sip:p.example'>"              \
+#define OPERATOR_AS(role)                                         \
+	"<operator role='" role "' country='DE' uri='sip:p.example'>" \
 	"<plmn>262-01</plmn></operator>"
 #define OPERATOR OPERATOR_AS("pcscf")
 #define ECSCF "<ecscf uri='sip:e.example;lr'/>"
 #define PROCEED "<policy action='proceed'/>" ECSCF
 #define REJECT "<policy action='reject'/>"
-#define GERMANY(entries)                                                       \
+#define GERMANY(entries) \
 	"<country code='DE' mcc='262' calling-code='49'>" entries "</country>"
 
 /* A plan that is its own country and a proceeding policy, and `parts`. */
@@ -27,12 +27,14 @@
 
 /* `facts` are parted by '|'. Each is a header ("Name: value"), a fact of the
  * script ("origin=FR"), "method=X" or "websocket". */
-typedef struct call {
+typedef struct call
+{
 	const char *uri, *facts, *expected;
 } call_t;
 
 /* A call under a plan, or a part of one, of its own. */
-typedef struct trial {
+typedef struct trial
+{
 	const char *plan;
 	call_t call;
 } trial_t;
@@ -60,20 +62,20 @@ em_request_t request_of(const call_t *call);
 void check_call(const char *xml, const call_t *call, view_t *view);
 
 /* Defines the test that makes each call of the table NAME_rows. */
-#define CALLS(name, xml, view)                                                 \
-	START_TEST(name)                                                           \
-	{                                                                          \
-		check_call(xml, &name##_rows[_i], view);                               \
-	}                                                                          \
+#define CALLS(name, xml, view)                   \
+	START_TEST(name)                             \
+	{                                            \
+		check_call(xml, &name##_rows[_i], view); \
+	}                                            \
 	END_TEST
 
 /* The same for trials. `complete` makes a plan of a row's, and may be empty. */
-#define TRIALS(name, complete, view)                                           \
-	START_TEST(name)                                                           \
-	{                                                                          \
-		check_call(                                                            \
-				complete(name##_rows[_i].plan), &name##_rows[_i].call, view);  \
-	}                                                                          \
+#define TRIALS(name, complete, view)                                          \
+	START_TEST(name)                                                          \
+	{                                                                         \
+		check_call(                                                           \
+				complete(name##_rows[_i].plan), &name##_rows[_i].call, view); \
+	}                                                                         \
 	END_TEST
 
 void add_runs(Suite *suite, const TTest *test, size_t runs);

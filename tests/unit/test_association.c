@@ -65,7 +65,7 @@ static const trial_t item_a_policy_at_home_rows[] = {
 };
 TRIALS(item_a_policy_at_home, world, outcome)
 
-#define INSIST                                                                 \
+#define INSIST \
 	"<policy action='proceed'><when action='proceed'/></policy>" ECSCF
 
 static const trial_t item_b_reject_elsewhere_rows[] = {

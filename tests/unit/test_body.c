@@ -2,9 +2,9 @@
 #include "engine/decide/body.h"
 #include "support.h"
 
-#define BODY(reason, rest)                                                     \
-	"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n"                           \
-	"<ims-3gpp version=\"1\"><alternative-service><type>emergency</type>"      \
+#define BODY(reason, rest)                                                \
+	"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n"                      \
+	"<ims-3gpp version=\"1\"><alternative-service><type>emergency</type>" \
 	"<reason>" reason "</reason>" rest "</alternative-service></ims-3gpp>\r\n"
 #define REGISTER "<action>emergency-registration</action>"
 #define POLICY(attributes) "<policy action='reject' " attributes "/>"
@@ -21,9 +21,8 @@ static const char *body(const em_decision_t *decision)
 static const trial_t body_380_rows[] = {
 		{REJECT, {"tel:112", "", BODY("Emergency call", REGISTER)}},
 		{REJECT, {"tel:112", "registration=none", BODY("Emergency call", "")}},
-		{REJECT,
-				{"tel:112", "registration=emergency",
-						BODY("Emergency call", "")}},
+		{REJECT, {"tel:112", "registration=emergency",
+						 BODY("Emergency call", "")}},
 		{POLICY("emergency-registration='no' reason='Wait'"),
 				{"tel:112", "", BODY("Wait", "")}},
 		{POLICY("reason='&lt;a&gt; &amp;amp; &#38; &quot;'"),

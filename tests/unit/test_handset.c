@@ -12,7 +12,8 @@
 #define NO_NUMBER .has_number = false
 #define EMERGENCY .registration = EM_EMERGENCY_REGISTRATION
 
-typedef struct row {
+typedef struct row
+{
 	const char *clause;
 	const char *contact; /* after "urn:service:", unless it has a scheme */
 	em_handset_t handset;
@@ -33,8 +34,8 @@ static em_response_t response_with(const char *contact)
 	return (em_response_t){.status = 380,
 			.asserted_identity = em_str(PATH),
 			.contact = em_str(!contact || strchr(contact, ':')
-							? contact
-							: format(EM_SERVICE_TREE "%s", contact)),
+									  ? contact
+									  : format(EM_SERVICE_TREE "%s", contact)),
 			.emergency = true};
 }
 
@@ -50,15 +51,15 @@ static void check_row(const row_t *row, bool cites_clause)
 	ck_assert_msg(strcmp(words(&retry), row->expected) == 0, "%s: %s, not %s",
 			row->clause, words(&retry), row->expected);
 	ck_assert_msg(!cites_clause || strstr(retry.ps_why, cited)
-					|| strstr(retry.cs_why, cited),
+						  || strstr(retry.cs_why, cited),
 			"%s: cites %s and %s", row->clause, retry.ps_why, retry.cs_why);
 }
 
-#define ROWS(name, cites_clause)                                               \
-	START_TEST(name)                                                           \
-	{                                                                          \
-		check_row(&name##_rows[_i], cites_clause);                             \
-	}                                                                          \
+#define ROWS(name, cites_clause)                   \
+	START_TEST(name)                               \
+	{                                              \
+		check_row(&name##_rows[_i], cites_clause); \
+	}                                              \
 	END_TEST
 
 static const row_t clause_4_7_x_rows[] = {
@@ -195,7 +196,8 @@ static const row_t u_2_2_6_2_ecall_rows[] = {
 };
 ROWS(u_2_2_6_2_ecall, false)
 
-static const struct {
+static const struct
+{
 	em_plmn_t attached;
 	bool visited;
 } u_2_2_6_1_visited_plmn_rows[] = {{{262, 1, 2}, false}, {{262, 2, 2}, true},
@@ -209,7 +211,8 @@ START_TEST(u_2_2_6_1_visited_plmn)
 }
 END_TEST
 
-static const struct {
+static const struct
+{
 	unsigned status;
 	bool detected;
 	const char *expected;
@@ -233,7 +236,8 @@ START_TEST(u_2_2_6_1_other_responses)
 }
 END_TEST
 
-static const struct {
+static const struct
+{
 	const char *identity;
 	bool emergency, trusted, retries;
 } trusted_source_rows[] = {{PATH, true, true, true},
@@ -271,7 +275,7 @@ static const char *after_380(const em_decision_t *decision)
 			"%s%s", words(&retry), retry.register_first ? " register" : "");
 }
 
-#define WITH_110(policy)                                                       \
+#define WITH_110(policy) \
 	PLAN(OPERATOR policy GERMANY("<number service='police'>110</number>"))
 
 static const trial_t response_of_a_decision_rows[] = {

@@ -186,7 +186,8 @@ static const call_t number_as_dialled_rows[] = {
 };
 CALLS(number_as_dialled, world(PROCEED), number)
 
-static const struct {
+static const struct
+{
 	const char *uri;
 	bool sos;
 } sos_contacts_rows[] = {

@@ -62,7 +62,8 @@ static const char *summary(const em_plan_t *plan)
 			plan->expect_count, plan->index.count, plan->digest);
 }
 
-static const struct {
+static const struct
+{
 	pool_t pool;
 	bool lasting;
 	size_t block_size;

@@ -2,10 +2,9 @@
 #include "engine/load/load.h"
 #include "support.h"
 
-#define FRANCE(attributes, entries)                                            \
-	SMALL("",                                                                  \
-			"<country code='FR' from='catalogue' " attributes ">" entries      \
-			"</country>")
+#define FRANCE(attributes, entries)                                         \
+	SMALL("", "<country code='FR' from='catalogue' " attributes ">" entries \
+			  "</country>")
 #define IN_FRANCE "origin=208-01"
 
 static const trial_t inheritance_rows[] = {
@@ -28,19 +27,17 @@ static const trial_t inheritance_rows[] = {
 		{FRANCE("calling-code='590'", ""), {"tel:+3315", IN_FRANCE, "none"}},
 		{SMALL("", "<catalogue href='countries.xml'/><country code='FR'/>"),
 				{"tel:15", "", "none"}},
-		{SMALL("",
-				 "<catalogue href='../../../cfg/countries.xml'/>"
-				 "<country code='NO' from='catalogue'/>"),
+		{SMALL("", "<catalogue href='../../../cfg/countries.xml'/>"
+				   "<country code='NO' from='catalogue'/>"),
 				{"tel:110", "origin=242-01", "reject sos.fire"}},
 };
 TRIALS(inheritance, , outcome)
 
-#define EXCEPTING(entry)                                                       \
-	SMALL("",                                                                  \
-			"<country code='FR'><urn>urn:service:sos.gas</urn>"                \
-			"<uri>sip:sos@fr.example</uri></country><partner name='a' "        \
-			"country='FR'>"                                                    \
-			"<plmn>208-01</plmn><except>" entry "</except></partner>")
+#define EXCEPTING(entry)                                                  \
+	SMALL("", "<country code='FR'><urn>urn:service:sos.gas</urn>"         \
+			  "<uri>sip:sos@fr.example</uri></country><partner name='a' " \
+			  "country='FR'>"                                             \
+			  "<plmn>208-01</plmn><except>" entry "</except></partner>")
 
 static const trial_t accepted_rows[] = {
 		{"<emergency-plan><country code='DE'/><policy action='reject'/>"

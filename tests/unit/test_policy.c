@@ -11,8 +11,8 @@
 #define BY_SERVICE WHEN("service='ecall police' action='reject'")
 #define BY_METHOD WHEN("method='MESSAGE info' action='reject'")
 #define BY_BOTH WHEN("access='wlan' service='police' action='reject'")
-#define IN_ORDER                                                               \
-	"<policy action='reject'><when service='police' action='proceed'/>"        \
+#define IN_ORDER                                                        \
+	"<policy action='reject'><when service='police' action='proceed'/>" \
 	"<when access='wlan' action='ignore'/></policy>" ECSCF
 
 static const trial_t when_tests_rows[] = {
@@ -20,9 +20,8 @@ static const trial_t when_tests_rows[] = {
 		{BY_ACCESS, {"tel:112", HOME "|websocket", "reject sos"}},
 		{BY_ACCESS, {"tel:112", PANI LTE("26201"), "proceed sos"}},
 		{BY_SERVICE, {"tel:110", HOME, "reject sos.police"}},
-		{BY_SERVICE,
-				{"urn:service:sos.ecall.manual", HOME,
-						"reject sos.ecall.manual"}},
+		{BY_SERVICE, {"urn:service:sos.ecall.manual", HOME,
+							 "reject sos.ecall.manual"}},
 		{BY_SERVICE, {"tel:112", HOME, "proceed sos"}},
 		{WHEN("service='ecall.manual' action='reject'"),
 				{"urn:service:sos.ecall", HOME, "proceed sos.ecall"}},
@@ -72,18 +71,17 @@ static const char *rule(const em_decision_t *decision)
 			em_str(decision->rule->resource_priority).s);
 }
 
-#define FULL(rule)                                                             \
-	"<policy action='proceed' reason='A' contact='no' "                        \
-	"emergency-registration='no' resource-priority='esnet.1'><when " rule      \
+#define FULL(rule)                                                        \
+	"<policy action='proceed' reason='A' contact='no' "                   \
+	"emergency-registration='no' resource-priority='esnet.1'><when " rule \
 	"/></policy>" ECSCF
 
 static const trial_t outcomes_rows[] = {
 		{REJECT,
 				{"tel:112", HOME,
 						"reject sos; Emergency call; contact 1; register 1; "}},
-		{FULL(""),
-				{"tel:112", HOME,
-						"proceed sos; A; contact 0; register 0; esnet.1"}},
+		{FULL(""), {"tel:112", HOME,
+						   "proceed sos; A; contact 0; register 0; esnet.1"}},
 		{FULL("action='reject' reason='B'"),
 				{"tel:112", HOME,
 						"reject sos; B; contact 0; register 0; esnet.1"}},
@@ -145,14 +143,13 @@ static const trial_t emergency_registration_rows[] = {
 TRIALS(emergency_registration, world, outcome)
 
 #define OF(plmn) HOME "|subscriber=" plmn
-#define DOMAIN(mnc, mcc)                                                       \
+#define DOMAIN(mnc, mcc) \
 	OF("<sip:1@IMS.mnc" mnc ".mcc" mcc ".3gppnetwork.org;user=phone>")
 
 static const trial_t roamers_rows[] = {
 		{PROCEED, {"tel:15", OF("208-01"), "proceed sos.ambulance"}},
-		{PROCEED,
-				{"tel:15", OF("208-01") "|" EMERGENCY,
-						"proceed sos.ambulance"}},
+		{PROCEED, {"tel:15", OF("208-01") "|" EMERGENCY,
+						  "proceed sos.ambulance"}},
 		{PROCEED, {"tel:15", OF("208-01") "|" NONE, "none"}},
 		{PROCEED, {"tel:114", OF("208-01"), "proceed sos"}},
 		{PROCEED, {"tel:115", OF("208-01"), "none"}},
@@ -160,12 +157,10 @@ static const trial_t roamers_rows[] = {
 		{PROCEED, {"tel:119", OF("440-20"), "proceed sos"}},
 		{PROCEED, {"tel:15", OF("724-11"), "none"}},
 		{PROCEED, {"tel:124124", "origin=262-01|subscriber=262-07", "none"}},
-		{PROCEED,
-				{"tel:118", "origin=IT|subscriber=228-01",
-						"reject sos.ambulance"}},
-		{PROCEED,
-				{"tel:15", "origin=208-01|subscriber=410-01",
-						"reject sos.ambulance"}},
+		{PROCEED, {"tel:118", "origin=IT|subscriber=228-01",
+						  "reject sos.ambulance"}},
+		{PROCEED, {"tel:15", "origin=208-01|subscriber=410-01",
+						  "reject sos.ambulance"}},
 		{PROCEED, {"tel:15", DOMAIN("099", "410"), "proceed sos.police"}},
 		{PROCEED, {"tel:101", DOMAIN("005", "425"), "proceed sos.fire"}},
 		{PROCEED, {"tel:101", OF("425-005"), "proceed sos"}},

@@ -4,13 +4,15 @@
 #include "engine/request/service.h"
 #include "model.h"
 
-enum {
+enum
+{
 	SEEDS = 4,
 	PLANS = 40,
 	CALLS_EACH = 100
 };
 
-typedef struct sample {
+typedef struct sample
+{
 	model_list_t lists[LISTS];
 	em_plan_t *plan, *reordered;
 	model_call_t call;
@@ -70,7 +72,7 @@ static void agrees_with_the_model(const sample_t *sample)
 	/* The short cut for ordinary calls must hide no emergency. */
 	snprintf(uri, sizeof(uri), "sip:%s@h", sample->call.number);
 	ck_assert_msg(sample->decision.action == EM_ORDINARY
-					|| em_is_candidate(sample->plan, em_str(uri)),
+						  || em_is_candidate(sample->plan, em_str(uri)),
 			"%s is no candidate", uri);
 }
 
@@ -134,15 +136,15 @@ static void abroad_does_not_proceed(const sample_t *sample)
 	facts.origin = (em_place_t){.kind = EM_BY_COUNTRY,
 			.country = {'X', (char)('B' + pick(COUNTRIES))}};
 	ck_assert(decide(sample->plan, sample->call.number, facts).action
-			!= EM_PROCEED);
+			  != EM_PROCEED);
 	ck_assert(decide(sample->plan, EM_SOS, facts).action == EM_REJECT);
 }
 
-#define PROPERTY(name, property)                                               \
-	START_TEST(name)                                                           \
-	{                                                                          \
-		for_all(_i, property);                                                 \
-	}                                                                          \
+#define PROPERTY(name, property) \
+	START_TEST(name)             \
+	{                            \
+		for_all(_i, property);   \
+	}                            \
 	END_TEST
 
 PROPERTY(index_equals_a_naive_search, agrees_with_the_model)

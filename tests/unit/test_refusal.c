@@ -3,7 +3,8 @@
 #include "support.h"
 
 /* `message` is how "file:line: cause" starts, from the line on. */
-typedef struct refusal {
+typedef struct refusal
+{
 	const char *xml, *message;
 } refusal_t;
 
@@ -21,20 +22,20 @@ static void check_refusal(const refusal_t *row, const char *file)
 			"expected \"%s\", got \"%s\"", row->message, text);
 }
 
-#define REFUSALS(name)                                                         \
-	START_TEST(name)                                                           \
-	{                                                                          \
-		check_refusal(&name##_rows[_i], "plan.xml");                           \
-	}                                                                          \
+#define REFUSALS(name)                               \
+	START_TEST(name)                                 \
+	{                                                \
+		check_refusal(&name##_rows[_i], "plan.xml"); \
+	}                                                \
 	END_TEST
 
 /* Each puts what it is given on line 2. */
 #define TOP(part) SMALL("", "\n" part)
 #define ENTRY(part) SMALL("\n" part, "")
-#define POLICY(attributes)                                                     \
+#define POLICY(attributes) \
 	PLAN(OPERATOR GERMANY("") "\n<policy " attributes "/>")
-#define WHEN(attributes)                                                       \
-	PLAN(OPERATOR GERMANY("") "<policy action='reject'>\n<when " attributes    \
+#define WHEN(attributes)                                                    \
+	PLAN(OPERATOR GERMANY("") "<policy action='reject'>\n<when " attributes \
 							  "/></policy>")
 #define AS(attributes) PLAN(REJECT GERMANY("") "\n<operator " attributes "/>")
 
@@ -124,10 +125,10 @@ static const refusal_t policy_rows[] = {
 };
 REFUSALS(policy)
 
-#define PARTNER(attributes)                                                    \
+#define PARTNER(attributes) \
 	TOP("<partner name='a' country='DE' " attributes "/>")
-#define NATIONAL(entry)                                                        \
-	SMALL("<number>112</number><number max-length='6'>116</number>",           \
+#define NATIONAL(entry)                                              \
+	SMALL("<number>112</number><number max-length='6'>116</number>", \
 			"<partner name='a' country='DE'>\n" entry "</partner>")
 #define ONLY_ADD "2: a partner in the operator's own country may only add, not "
 
@@ -175,7 +176,7 @@ static const refusal_t lists_rows[] = {
 };
 REFUSALS(lists)
 
-#define EXPECT(attributes)                                                     \
+#define EXPECT(attributes) \
 	SMALL("<number>112</number>", "\n<expect dial='112' " attributes "/>")
 
 static const refusal_t expect_rows[] = {
@@ -194,7 +195,7 @@ static const refusal_t expect_rows[] = {
 };
 REFUSALS(expect)
 
-#define FROM(href)                                                             \
+#define FROM(href) \
 	TOP("<catalogue href='" href "'/><country code='FR' from='catalogue'/>")
 #define PREFIXES "<dial-prefix>1</dial-prefix><dial-prefix>2</dial-prefix>"
 

@@ -5,28 +5,27 @@
 #include "support.h"
 
 #define LISTED(entry) SMALL(entry, "")
-#define POLICE                                                                 \
-	{                                                                          \
-		"tel:110", "origin=262-01", "proceed sos.police"                       \
+#define POLICE                                           \
+	{                                                    \
+		"tel:110", "origin=262-01", "proceed sos.police" \
 	}
-#define NUMBER(text)                                                           \
-	{                                                                          \
-		LISTED("<number service='police'>" text "</number>"), POLICE           \
+#define NUMBER(text)                                                 \
+	{                                                                \
+		LISTED("<number service='police'>" text "</number>"), POLICE \
 	}
-#define SERVICE(text)                                                          \
-	{                                                                          \
-		LISTED("<number service='" text "'>110</number>"), POLICE              \
+#define SERVICE(text)                                             \
+	{                                                             \
+		LISTED("<number service='" text "'>110</number>"), POLICE \
 	}
 #define PLAIN LISTED("<number service='police'>110</number>")
-#define PLMN(text)                                                             \
-	{                                                                          \
-		SMALL("",                                                              \
-				"<country code='FR'/><partner name='a' country='fr' "          \
-				"plmn='" text "'>"                                             \
-				"<number>15</number></partner>"),                              \
-		{                                                                      \
-			"tel:15", "origin=208-01", "reject sos"                            \
-		}                                                                      \
+#define PLMN(text)                                                      \
+	{                                                                   \
+		SMALL("", "<country code='FR'/><partner name='a' country='fr' " \
+				  "plmn='" text "'>"                                    \
+				  "<number>15</number></partner>"),                     \
+		{                                                               \
+			"tel:15", "origin=208-01", "reject sos"                     \
+		}                                                               \
 	}
 
 static const trial_t spellings_rows[] = {
@@ -67,7 +66,8 @@ TRIALS(spellings, , outcome)
 #define DECLARE(encoding) "<?xml version=\"1.0\" encoding=\"" encoding "\"?>"
 #define MARK "\ufeff"
 
-static const struct {
+static const struct
+{
 	const char *encoding, *head, *reason;
 	unsigned guessed_line;
 } encodings_rows[] = {

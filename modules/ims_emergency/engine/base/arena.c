@@ -8,7 +8,8 @@
 #define EM_BLOCK_SIZE ((size_t)32 * 1024)
 #endif
 
-struct em_block {
+struct em_block
+{
 	struct em_block *next;
 	char bytes[];
 };

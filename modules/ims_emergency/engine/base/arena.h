@@ -5,14 +5,16 @@
 #include "text.h"
 
 /* Where an arena gets its blocks: the heap, or Kamailio's shared memory. */
-typedef struct em_allocator {
+typedef struct em_allocator
+{
 	void *(*alloc)(size_t size);
 	void (*free)(void *block);
 } em_allocator_t;
 
 extern const em_allocator_t em_heap;
 
-typedef struct em_arena {
+typedef struct em_arena
+{
 	const em_allocator_t *allocator;
 	struct em_block *blocks;
 	char *next;

@@ -6,7 +6,8 @@
 
 #define EM_PATH_MAX 1024
 
-typedef struct em_error {
+typedef struct em_error
+{
 	char file[EM_PATH_MAX];
 	unsigned line; /* 0 where the cause is the file as a whole */
 	char cause[320];

@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <string.h>
 
-typedef struct em_str {
+typedef struct em_str
+{
 	const char *s;
 	size_t len;
 } em_str_t;

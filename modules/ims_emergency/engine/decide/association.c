@@ -16,8 +16,8 @@ static const em_countries_t *roamers_countries(
 			&& !em_plan_network(plan, place.plmn))
 		place.plmn.mnc_digits = 2;
 	return em_locate(plan, place, &home) && home.whereabouts == EM_ABROAD
-			? home.countries
-			: NULL;
+				   ? home.countries
+				   : NULL;
 }
 
 void em_associate(const em_plan_t *plan, const em_facts_t *facts,

@@ -6,16 +6,18 @@
 #include "origin.h"
 
 /* Lists of equal standing. Exactly one of the first three is set. */
-typedef struct em_tier {
+typedef struct em_tier
+{
 	bool all;
 	const em_list_t *list;
 	const em_countries_t *countries;
 	bool with_partners; /* of those countries */
-	bool local; /* they are of the country that the caller is in */
+	bool local;			/* they are of the country that the caller is in */
 } em_tier_t;
 
 /* The first tier that has an identifier decides its service. */
-typedef struct em_association {
+typedef struct em_association
+{
 	size_t count;
 	em_tier_t tier[3];
 } em_association_t;

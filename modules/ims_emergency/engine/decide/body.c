@@ -5,10 +5,9 @@
 static size_t write_body(char *body, const char *reason, const char *action,
 		const char *cs_number)
 {
-	char *out = em_put(body,
-			"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n"
-			"<ims-3gpp version=\"1\"><alternative-service>"
-			"<type>emergency</type><reason>");
+	char *out = em_put(body, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\r\n"
+							 "<ims-3gpp version=\"1\"><alternative-service>"
+							 "<type>emergency</type><reason>");
 
 	out = em_put(stpcpy(out, reason), "</reason>");
 	if(action)
@@ -18,7 +17,7 @@ static size_t write_body(char *body, const char *reason, const char *action,
 		out = em_put(stpcpy(out, cs_number), "</cs-number>");
 	}
 	return (size_t)(em_put(out, "</alternative-service></ims-3gpp>\r\n")
-			- body);
+					- body);
 }
 
 size_t em_body_380(const em_decision_t *decision, char body[EM_BODY_MAX])
@@ -39,10 +38,10 @@ bool em_xml_escape(const char *text, char *out, size_t size)
 {
 	for(; *text; text++) {
 		const char plain[] = {*text, '\0'};
-		const char *escaped = *text == '&' ? "&amp;"
-				: *text == '<'             ? "&lt;"
-				: *text == '>'             ? "&gt;"
-										   : plain;
+		const char *escaped = *text == '&'	 ? "&amp;"
+							  : *text == '<' ? "&lt;"
+							  : *text == '>' ? "&gt;"
+											 : plain;
 
 		if(strlen(escaped) >= size)
 			return false;

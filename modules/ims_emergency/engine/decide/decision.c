@@ -17,7 +17,7 @@ bool em_is_candidate(const em_plan_t *plan, em_str_t uri)
 static bool is_screened(em_str_t method)
 {
 	return !em_equal(method, "ack") && !em_equal(method, "cancel")
-			&& !em_equal(method, "register");
+		   && !em_equal(method, "register");
 }
 
 /* The URN of the emergency service that is asked for, or NULL. An unknown
@@ -76,10 +76,10 @@ static bool holds(const em_rule_t *when, const em_request_t *request,
 			&& !(entry && entry->kind == EM_NUMBER))
 		return false;
 	return registrations & 1U << request->facts.registration
-			&& (!when->accesses
-					|| when->accesses & 1U << decision->origin.access)
-			&& (!when->services || names_service(when->services, decision->urn))
-			&& (!when->methods || names_method(when->methods, request->method));
+		   && (!when->accesses
+				   || when->accesses & 1U << decision->origin.access)
+		   && (!when->services || names_service(when->services, decision->urn))
+		   && (!when->methods || names_method(when->methods, request->method));
 }
 
 static const em_rule_t *find_rule(const em_plan_t *plan,
@@ -192,7 +192,7 @@ void em_decide_dialled(const em_plan_t *plan, const em_request_t *request,
 	}
 	/* Told to register again, any other handset would go round in a loop. */
 	decision->register_first = decision->rule->emergency_registration
-			&& registration == EM_NORMAL_REGISTRATION;
+							   && registration == EM_NORMAL_REGISTRATION;
 	decision->cs_number = find_cs_number(decision);
 }
 

@@ -6,18 +6,19 @@
 #include "../plan/dialled.h"
 #include "association.h"
 
-typedef struct em_decision {
+typedef struct em_decision
+{
 	em_action_t action;
-	const char *why; /* static text */
-	const char *urn; /* NULL for an ordinary request */
+	const char *why;		/* static text */
+	const char *urn;		/* NULL for an ordinary request */
 	em_identifier_t number; /* as dialled; empty if it was no number */
 	em_origin_t origin;
 	em_association_t association;
-	em_match_t match; /* has no entry for a standard URN */
+	em_match_t match;	   /* has no entry for a standard URN */
 	const em_rule_t *rule; /* NULL where nothing matched */
 	/* For a 380, be it the decision or the last resort of a call that could
 	 * not proceed. */
-	bool register_first; /* <action>emergency-registration</action> */
+	bool register_first;   /* <action>emergency-registration</action> */
 	const char *cs_number; /* or NULL */
 } em_decision_t;
 
@@ -34,7 +35,8 @@ void em_decide_dialled(const em_plan_t *plan, const em_request_t *request,
 		em_dialled_t *dialled, em_decision_t *decision);
 
 /* For a REGISTER whose Contact has the sos parameter. */
-typedef struct em_register_decision {
+typedef struct em_register_decision
+{
 	bool accept;
 	bool anonymous; /* a call without registration would proceed */
 	const char *why;

@@ -60,12 +60,12 @@ static em_evidence_t weigh(const em_plan_t *plan, const em_request_t *request,
 {
 	if(!last_cell)
 		return value->network_provided && request->facts.trusted
-				? EM_FROM_NETWORK
-				: EM_FROM_HANDSET;
+					   ? EM_FROM_NETWORK
+					   : EM_FROM_HANDSET;
 	return plan->uses_last_cell && value->has_age
-					&& value->age <= plan->last_cell_max_age
-			? EM_FROM_LAST_CELL
-			: EM_NO_EVIDENCE;
+						   && value->age <= plan->last_cell_max_age
+				   ? EM_FROM_LAST_CELL
+				   : EM_NO_EVIDENCE;
 }
 
 static void read_headers(
@@ -100,8 +100,9 @@ void em_find_origin(
 {
 	const em_access_headers_t *headers = request->headers;
 
-	*origin = (em_origin_t){.too_many_headers = headers
-					&& headers->count > EM_ACCESS_HEADERS_MAX};
+	*origin = (em_origin_t){
+			.too_many_headers =
+					headers && headers->count > EM_ACCESS_HEADERS_MAX};
 	offer(plan, request->facts.origin, EM_FROM_SCRIPT, origin);
 	if(headers && !origin->too_many_headers)
 		read_headers(plan, request, origin);

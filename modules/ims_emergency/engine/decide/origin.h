@@ -4,14 +4,16 @@
 
 #include "../plan/plan.h"
 
-typedef enum em_whereabouts {
+typedef enum em_whereabouts
+{
 	EM_UNKNOWN,
 	EM_HOME,
 	EM_ABROAD
 } em_whereabouts_t;
 
 /* The kinds of evidence. The first that names a place is believed. */
-typedef enum em_evidence {
+typedef enum em_evidence
+{
 	EM_NO_EVIDENCE,
 	EM_FROM_SCRIPT,
 	EM_FROM_NETWORK,
@@ -23,14 +25,15 @@ typedef enum em_evidence {
 extern const char *const em_whereabouts_names[];
 extern const char *const em_evidence_names[];
 
-typedef struct em_origin {
+typedef struct em_origin
+{
 	em_whereabouts_t whereabouts;
 	em_access_t access;
-	em_place_t place; /* as the evidence names it */
+	em_place_t place;				 /* as the evidence names it */
 	const em_countries_t *countries; /* of the plan, that it may lie in */
-	const em_list_t *partner; /* whose network it is, or NULL */
+	const em_list_t *partner;		 /* whose network it is, or NULL */
 	em_evidence_t evidence;
-	em_str_t header_value; /* the evidence, where a header is */
+	em_str_t header_value;			   /* the evidence, where a header is */
 	const em_assumption_t *assumption; /* or where an <assume> is */
 	bool too_many_headers;
 } em_origin_t;

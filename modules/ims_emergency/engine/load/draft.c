@@ -38,8 +38,8 @@ bool em_draft_count(em_draft_t *draft, const em_node_t *node, size_t *count,
 		size_t limit, const char *what)
 {
 	return ++*count <= limit
-			|| em_fail(
-					draft->error, node->line, "more than %zu %s", limit, what);
+		   || em_fail(
+				   draft->error, node->line, "more than %zu %s", limit, what);
 }
 
 bool em_draft_choice(em_draft_t *draft, const em_node_t *node,

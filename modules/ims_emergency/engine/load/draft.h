@@ -6,12 +6,14 @@
 #include "../plan/plan.h"
 #include "markup.h"
 
-typedef struct em_draft_entry {
+typedef struct em_draft_entry
+{
 	struct em_draft_entry *next;
 	em_entry_t entry;
 } em_draft_entry_t;
 
-typedef struct em_draft_list {
+typedef struct em_draft_list
+{
 	struct em_draft_list *next;
 	em_list_t *list;
 	char country[3];
@@ -22,12 +24,14 @@ typedef struct em_draft_list {
 	size_t entry_count;
 } em_draft_list_t;
 
-typedef struct em_draft_network {
+typedef struct em_draft_network
+{
 	struct em_draft_network *next;
 	em_network_t network; /* with no list where it is the operator's */
 } em_draft_network_t;
 
-typedef struct em_expectation {
+typedef struct em_expectation
+{
 	struct em_expectation *next;
 	unsigned line;
 	em_request_t request;
@@ -36,7 +40,8 @@ typedef struct em_expectation {
 	const char *urn; /* or NULL */
 } em_expectation_t;
 
-struct em_draft {
+struct em_draft
+{
 	em_plan_t *plan;
 	em_error_t *error;
 	em_arena_t scratch; /* for what the loaded plan does not keep */

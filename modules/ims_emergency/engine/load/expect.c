@@ -3,7 +3,8 @@
 #include "../request/service.h"
 #include "draft.h"
 
-enum {
+enum
+{
 	EXPECTATIONS_MAX = 20000
 };
 
@@ -13,7 +14,7 @@ static bool read_fact(em_draft_t *draft, const em_node_t *node, const char *key,
 	const char *value = em_value(node, key);
 
 	return !value || em_facts_set(facts, em_str(key), em_str(value))
-			|| em_draft_refuse(draft, node, key, value, expected);
+		   || em_draft_refuse(draft, node, key, value, expected);
 }
 
 static bool read_text(em_draft_t *draft, const char *value, em_str_t *text)
@@ -44,14 +45,14 @@ static bool read_request(
 	request->access = access;
 	expectation->at_home = em_equal(origin, "home");
 	return read_text(draft, em_value(node, "dial"), &request->uri)
-			&& read_text(draft, method ? method : "INVITE", &request->method)
-			&& (expectation->at_home || em_equal(origin, "unknown")
-					|| read_fact(draft, node, "origin",
-							"a country, a PLMN, home or unknown",
-							&request->facts))
-			&& read_fact(draft, node, "registration",
-					"normal, emergency or none", &request->facts)
-			&& read_fact(draft, node, "subscriber", "a PLMN", &request->facts);
+		   && read_text(draft, method ? method : "INVITE", &request->method)
+		   && (expectation->at_home || em_equal(origin, "unknown")
+				   || read_fact(draft, node, "origin",
+						   "a country, a PLMN, home or unknown",
+						   &request->facts))
+		   && read_fact(draft, node, "registration",
+				   "normal, emergency or none", &request->facts)
+		   && read_fact(draft, node, "subscriber", "a PLMN", &request->facts);
 }
 
 bool em_read_expect(em_draft_t *draft, const em_node_t *node)

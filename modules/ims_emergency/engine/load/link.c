@@ -8,7 +8,7 @@
 static int rank(const em_entry_t *entry)
 {
 	return entry->from_catalogue ? 3 + entry->implied
-			: entry->except      ? 2
+		   : entry->except		 ? 2
 								 : entry->implied;
 }
 
@@ -24,7 +24,7 @@ static int compare_entries(const void *left, const void *right)
 static bool are_alike(const em_entry_t *a, const em_entry_t *b)
 {
 	return em_same_services(a, b) && a->max_length == b->max_length
-			&& strcmp(em_str(a->cs_number).s, em_str(b->cs_number).s) == 0;
+		   && strcmp(em_str(a->cs_number).s, em_str(b->cs_number).s) == 0;
 }
 
 /* One file may repeat an entry, but not contradict itself. */
@@ -129,7 +129,7 @@ static bool link_country(em_draft_t *draft, em_draft_list_t *own)
 	draft->plan->by_code[code] = own->list->country = own->list;
 	draft->plan->country_count++;
 	return (!source || inherit(draft, own, source)) && link_mccs(draft, own)
-			&& link_entries(draft, own, source);
+		   && link_entries(draft, own, source);
 }
 
 /* The entry by which a country takes what a partner adds: the same text, or
@@ -179,8 +179,8 @@ static bool link_partner(em_draft_t *draft, em_draft_list_t *own)
 				"the country %s of partner \"%s\" is not in the plan",
 				own->country, list->name);
 	return link_entries(draft, own, NULL)
-			&& (list->country != draft->plan->own_country
-					|| only_adds(draft, list));
+		   && (list->country != draft->plan->own_country
+				   || only_adds(draft, list));
 }
 
 /* By country, the own one first (its id is 0 so far), then by name. */
@@ -306,6 +306,6 @@ bool em_link(em_draft_t *draft)
 		return em_fail(draft->error, draft->root_line, "the plan has no <%s>",
 				draft->operator_line ? "policy" : "operator");
 	return link_lists(draft) && link_networks(draft) && check_policy(draft)
-			&& em_index_build(&plan->index, plan->lists, plan->list_count,
-					&plan->arena, draft->error);
+		   && em_index_build(&plan->index, plan->lists, plan->list_count,
+				   &plan->arena, draft->error);
 }

@@ -105,12 +105,12 @@ static bool build(em_draft_t *draft, const char *path, em_str_t bytes)
 	SHA256Init(&digest);
 	SHA256Update(&digest, (const uint8_t *)bytes.s, bytes.len);
 	return (plan->path = em_draft_copy(draft, &plan->arena, path))
-			&& em_read_markup(bytes, (em_grammar_t){PLAN, elements}, draft,
-					&plan->guessed_encoding_line, draft->error)
-			&& (!(draft->catalogue_href || draft->needs_catalogue)
-					|| read_catalogue(draft, &digest))
-			&& SHA256End(&digest, plan->digest) && em_link(draft)
-			&& em_run_expectations(draft);
+		   && em_read_markup(bytes, (em_grammar_t){PLAN, elements}, draft,
+				   &plan->guessed_encoding_line, draft->error)
+		   && (!(draft->catalogue_href || draft->needs_catalogue)
+				   || read_catalogue(draft, &digest))
+		   && SHA256End(&digest, plan->digest) && em_link(draft)
+		   && em_run_expectations(draft);
 }
 
 em_plan_t *em_plan_parse(const char *path, em_str_t bytes,

@@ -8,12 +8,14 @@
 
 #include "xml_text.h"
 
-enum {
+enum
+{
 	NAMES_MAX = 1000,
 	BUILT_IN_NAMES = 3 /* xml, xmlns and the namespace of xml */
 };
 
-typedef struct reader {
+typedef struct reader
+{
 	xmlParserCtxtPtr parser;
 	em_buffer_t text;
 	size_t fed;
@@ -63,8 +65,8 @@ static unsigned line_of_tag(const reader_t *reader)
 static bool check_names(const reader_t *reader)
 {
 	return xmlDictSize(reader->parser->dict) <= NAMES_MAX + BUILT_IN_NAMES
-			|| em_fail(reader->error, line_of(reader),
-					"more than %d different XML names", NAMES_MAX);
+		   || em_fail(reader->error, line_of(reader),
+				   "more than %d different XML names", NAMES_MAX);
 }
 
 static void stop_unless(reader_t *reader, bool ok)
@@ -191,8 +193,8 @@ static bool open_element(reader_t *reader, const char *name, size_t count,
 	reader->node.text = reader->values + reader->used;
 	reader->node.text[0] = '\0';
 	return has_required(reader, element)
-			&& (element->has_text
-					|| element->read(reader->draft, &reader->node));
+		   && (element->has_text
+				   || element->read(reader->draft, &reader->node));
 }
 
 static void on_start(void *context, const xmlChar *name, const xmlChar *prefix,
@@ -204,11 +206,11 @@ static void on_start(void *context, const xmlChar *name, const xmlChar *prefix,
 	(void)prefix, (void)namespace_count, (void)namespaces, (void)defaulted;
 	if(reader->failed)
 		return;
-	stop_unless(reader,
-			uri ? em_fail(reader->error, line_of_tag(reader),
-					"<%.40s> is in a namespace; a plan has none", name)
-				: open_element(
-						reader, (const char *)name, (size_t)count, attributes));
+	stop_unless(
+			reader, uri ? em_fail(reader->error, line_of_tag(reader),
+							"<%.40s> is in a namespace; a plan has none", name)
+						: open_element(reader, (const char *)name,
+								(size_t)count, attributes));
 }
 
 static void on_end(void *context, const xmlChar *name, const xmlChar *prefix,
@@ -259,9 +261,8 @@ static void on_doctype(void *context, const xmlChar *name,
 	reader_t *reader = context;
 
 	(void)name, (void)public_id, (void)system_id;
-	stop_unless(reader,
-			em_fail(reader->error, line_of(reader),
-					"a DTD (<!DOCTYPE>) is not allowed"));
+	stop_unless(reader, em_fail(reader->error, line_of(reader),
+								"a DTD (<!DOCTYPE>) is not allowed"));
 }
 
 static void on_instruction(
@@ -346,7 +347,7 @@ bool em_read_markup(em_str_t bytes, em_grammar_t grammar, em_draft_t *draft,
 	/* The cast is for libxml2 2.12, which made the error const. */
 	xmlSetStructuredErrorFunc(&reader, (xmlStructuredErrorFunc)on_error);
 	ok = em_xml_text(bytes, &reader.text, guessed_line, error)
-			&& parse(&reader);
+		 && parse(&reader);
 	xmlSetStructuredErrorFunc(their_context, their_handler);
 	xmlResetLastError();
 	free(reader.text.s);

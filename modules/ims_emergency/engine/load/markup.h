@@ -6,7 +6,8 @@
 #include "../base/failure.h"
 #include "../base/text.h"
 
-enum {
+enum
+{
 	EM_ELEMENTS_MAX = 500000,
 	EM_ELEMENT_BYTES_MAX = 16384, /* its attribute values and its text */
 	EM_ATTRIBUTES_MAX = 12,
@@ -14,11 +15,13 @@ enum {
 };
 
 /* An element as read. In its values, each run of white space is one space. */
-typedef struct em_node {
+typedef struct em_node
+{
 	const char *name;
 	unsigned line;
 	size_t attribute_count;
-	struct {
+	struct
+	{
 		em_str_t name;
 		char *value;
 	} attributes[EM_ATTRIBUTES_MAX];
@@ -27,15 +30,17 @@ typedef struct em_node {
 
 typedef struct em_draft em_draft_t;
 
-typedef struct em_element {
-	const char *name; /* NULL ends a table */
-	const char *parents; /* words; empty for a root */
+typedef struct em_element
+{
+	const char *name;		/* NULL ends a table */
+	const char *parents;	/* words; empty for a root */
 	const char *attributes; /* words; a '!' after one that is required */
 	bool has_text; /* `read` then runs at its end, and otherwise at its start */
 	bool (*read)(em_draft_t *draft, const em_node_t *node);
 } em_element_t;
 
-typedef struct em_grammar {
+typedef struct em_grammar
+{
 	const char *root;
 	const em_element_t *elements;
 } em_grammar_t;

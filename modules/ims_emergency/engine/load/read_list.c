@@ -114,11 +114,11 @@ bool em_read_country(em_draft_t *draft, const em_node_t *node)
 	open->from_catalogue = source == 0;
 	draft->needs_catalogue |= open->from_catalogue;
 	return (open->list->name = keep(draft, open->country))
-			&& read_mccs(draft, node)
-			&& read_international(
-					draft, node, "calling-code", 3, &open->list->calling_code)
-			&& read_international(
-					draft, node, "cs-number", 15, &open->list->cs_number);
+		   && read_mccs(draft, node)
+		   && read_international(
+				   draft, node, "calling-code", 3, &open->list->calling_code)
+		   && read_international(
+				   draft, node, "cs-number", 15, &open->list->cs_number);
 }
 
 static bool read_networks(
@@ -165,7 +165,7 @@ bool em_read_partner(em_draft_t *draft, const em_node_t *node)
 	em_make_printable(name);
 	open->partner = true;
 	return (open->list->name = keep(draft, name))
-			&& (!plmns || read_networks(draft, node, plmns));
+		   && (!plmns || read_networks(draft, node, plmns));
 }
 
 bool em_read_dial_prefix(em_draft_t *draft, const em_node_t *node)
@@ -223,7 +223,8 @@ static const char *keep_service(
 static bool read_services(
 		em_draft_t *draft, const em_node_t *node, em_entry_t *entry)
 {
-	enum {
+	enum
+	{
 		SERVICES_MAX = 8
 	};
 	const char *value = em_value(node, "service");
@@ -273,8 +274,8 @@ static bool read_identifier(
 	if(kind == EM_URN)
 		return em_urn_parse(em_str(text), id);
 	return em_is_sip_uri(em_str(text))
-			&& em_read_address(em_target(em_str(text)), id)
-			&& strlen(id->text) == id->len;
+		   && em_read_address(em_target(em_str(text)), id)
+		   && strlen(id->text) == id->len;
 }
 
 /* <number>, <uri>, <urn>, and <except>, which may hold any of the three. */
@@ -294,9 +295,9 @@ bool em_read_entry(em_draft_t *draft, const em_node_t *node)
 	if(except && draft->in_catalogue)
 		return em_fail(draft->error, node->line, "a catalogue has no <except>");
 	if(except)
-		kind = em_target(text).sip       ? EM_ADDRESS
-				: em_take(&text, "urn:") ? EM_URN
-										 : EM_NUMBER;
+		kind = em_target(text).sip		? EM_ADDRESS
+			   : em_take(&text, "urn:") ? EM_URN
+										: EM_NUMBER;
 	if(!read_identifier(node->text, kind, &id))
 		return em_draft_refuse(
 				draft, node, labels[kind], node->text, expected[kind]);
@@ -304,7 +305,7 @@ bool em_read_entry(em_draft_t *draft, const em_node_t *node)
 		return false;
 	entry->except = except;
 	return read_services(draft, node, entry)
-			&& read_max_length(draft, node, entry)
-			&& read_international(
-					draft, node, "cs-number", 15, &entry->cs_number);
+		   && read_max_length(draft, node, entry)
+		   && read_international(
+				   draft, node, "cs-number", 15, &entry->cs_number);
 }

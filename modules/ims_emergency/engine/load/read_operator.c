@@ -8,7 +8,7 @@ bool em_read_root(em_draft_t *draft, const em_node_t *node)
 	if(!draft->in_catalogue)
 		draft->root_line = node->line;
 	return !version || strcmp(version, "1") == 0
-			|| em_draft_refuse(draft, node, "version", version, "1");
+		   || em_draft_refuse(draft, node, "version", version, "1");
 }
 
 static bool read_uri(em_draft_t *draft, const em_node_t *node, const char **uri)
@@ -31,7 +31,7 @@ bool em_read_operator(em_draft_t *draft, const em_node_t *node)
 	draft->plan->role = role;
 	draft->open_list = NULL;
 	return em_draft_country(draft, node, "country", draft->own_country)
-			&& read_uri(draft, node, &draft->plan->uri);
+		   && read_uri(draft, node, &draft->plan->uri);
 }
 
 bool em_read_ecscf(em_draft_t *draft, const em_node_t *node)
@@ -52,9 +52,9 @@ bool em_read_last_cell(em_draft_t *draft, const em_node_t *node)
 
 	draft->plan->uses_last_cell = true;
 	return em_draft_once(draft, node, &draft->last_cell_line)
-			&& (em_parse_unsigned(em_str(age), &draft->plan->last_cell_max_age)
-					|| em_draft_refuse(draft, node, "max-age", age,
-							"a number of seconds"));
+		   && (em_parse_unsigned(em_str(age), &draft->plan->last_cell_max_age)
+				   || em_draft_refuse(
+						   draft, node, "max-age", age, "a number of seconds"));
 }
 
 bool em_read_catalogue(em_draft_t *draft, const em_node_t *node)
@@ -65,6 +65,6 @@ bool em_read_catalogue(em_draft_t *draft, const em_node_t *node)
 		return em_draft_refuse(
 				draft, node, "href", href, "the path of a local file");
 	return em_draft_once(draft, node, &draft->catalogue_line)
-			&& (draft->catalogue_href =
-							em_draft_copy(draft, &draft->scratch, href));
+		   && (draft->catalogue_href =
+						   em_draft_copy(draft, &draft->scratch, href));
 }

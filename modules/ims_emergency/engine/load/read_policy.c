@@ -4,7 +4,8 @@
 #include "draft.h"
 
 /* An emergency request, and so each <expect>, may walk through all of them. */
-enum {
+enum
+{
 	RULES_MAX = 256,
 	WORDS_MAX = 16
 };
@@ -23,7 +24,7 @@ static bool read_set(em_draft_t *draft, const em_node_t *node,
 			&& (index = em_name_index(word, names)) >= 0)
 		*set |= 1U << index;
 	return index >= 0
-			|| em_draft_refuse(draft, node, attribute, value, expected);
+		   || em_draft_refuse(draft, node, attribute, value, expected);
 }
 
 static bool read_accesses(
@@ -121,14 +122,14 @@ static bool read_outcome(
 
 	rule->line = node->line;
 	return read_reason(draft, node, rule)
-			&& read_flag(draft, node, "contact", &rule->contact)
-			&& read_flag(draft, node, "emergency-registration",
-					&rule->emergency_registration)
-			&& read_words(draft, node, "resource-priority", is_priority,
-					expected, &rule->resource_priority)
-			&& (em_str(rule->resource_priority).len <= EM_PRIORITY_MAX
-					|| em_draft_refuse(draft, node, "resource-priority",
-							rule->resource_priority, expected));
+		   && read_flag(draft, node, "contact", &rule->contact)
+		   && read_flag(draft, node, "emergency-registration",
+				   &rule->emergency_registration)
+		   && read_words(draft, node, "resource-priority", is_priority,
+				   expected, &rule->resource_priority)
+		   && (em_str(rule->resource_priority).len <= EM_PRIORITY_MAX
+				   || em_draft_refuse(draft, node, "resource-priority",
+						   rule->resource_priority, expected));
 }
 
 bool em_read_policy(em_draft_t *draft, const em_node_t *node)
@@ -164,13 +165,13 @@ bool em_read_when(em_draft_t *draft, const em_node_t *node)
 	*draft->next_when = when;
 	draft->next_when = &when->next;
 	return read_outcome(draft, node, when)
-			&& read_set(draft, node, "registration", em_registration_names,
-					"normal, emergency or none", &when->registrations)
-			&& read_accesses(draft, node, &when->accesses)
-			&& read_words(draft, node, "service", is_service,
-					"services such as police or ecall", &when->services)
-			&& read_words(draft, node, "method", is_token,
-					"methods such as MESSAGE", &when->methods);
+		   && read_set(draft, node, "registration", em_registration_names,
+				   "normal, emergency or none", &when->registrations)
+		   && read_accesses(draft, node, &when->accesses)
+		   && read_words(draft, node, "service", is_service,
+				   "services such as police or ecall", &when->services)
+		   && read_words(draft, node, "method", is_token,
+				   "methods such as MESSAGE", &when->methods);
 }
 
 bool em_read_assume(em_draft_t *draft, const em_node_t *node)
@@ -187,7 +188,7 @@ bool em_read_assume(em_draft_t *draft, const em_node_t *node)
 	*draft->next_assumption = assumption;
 	draft->next_assumption = &assumption->next;
 	return read_accesses(draft, node, &assumption->accesses)
-			&& (em_place_parse(em_str(origin), &assumption->origin)
-					|| em_draft_refuse(draft, node, "origin", origin,
-							"a country such as DE or a PLMN such as 262-01"));
+		   && (em_place_parse(em_str(origin), &assumption->origin)
+				   || em_draft_refuse(draft, node, "origin", origin,
+						   "a country such as DE or a PLMN such as 262-01"));
 }

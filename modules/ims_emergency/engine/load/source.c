@@ -78,7 +78,8 @@ unsigned em_line_at(const char *text, size_t offset)
 /* The encoding that the first bytes show, or NULL. Moves past a mark. */
 static const char *sniff(em_str_t *bytes)
 {
-	static const struct {
+	static const struct
+	{
 		em_str_t mark;
 		const char *encoding;
 	} marks[] = {{{"\xef\xbb\xbf", 3}, "UTF-8"},
@@ -112,8 +113,8 @@ static size_t valid_utf8_length(em_str_t bytes)
 
 	for(; at < bytes.len; at += len) {
 		len = (unsigned char)bytes.s[at] < 0x80
-				? 1
-				: em_utf8_length(em_skip(bytes, at));
+					  ? 1
+					  : em_utf8_length(em_skip(bytes, at));
 		if(len == 0)
 			break;
 	}
@@ -130,18 +131,19 @@ static bool convert(em_str_t bytes, const char *encoding, em_buffer_t *text,
 	bool ok;
 
 	if((intptr_t)converter == -1)
-		return errno == EINVAL
-				? em_fail(error, 1, "unknown encoding \"%.40s\"", encoding)
-				: em_fail(error, 0, "cannot decode: %s", strerror(errno));
+		return errno == EINVAL ? em_fail(
+					   error, 1, "unknown encoding \"%.40s\"", encoding)
+							   : em_fail(error, 0, "cannot decode: %s",
+									   strerror(errno));
 	/* Some decoders hold the last character back, in case an accent follows. */
 	ok = iconv(converter, &in, &bytes.len, &out, &room) != (size_t)-1
-			&& iconv(converter, NULL, NULL, &out, &room) != (size_t)-1;
+		 && iconv(converter, NULL, NULL, &out, &room) != (size_t)-1;
 	iconv_close(converter);
 	text->len = (size_t)(out - text->s);
 	return ok
-			|| em_fail(error, em_line_at(text->s, text->len),
-					"bytes that are not %.40s; save the file as UTF-8",
-					encoding);
+		   || em_fail(error, em_line_at(text->s, text->len),
+				   "bytes that are not %.40s; save the file as UTF-8",
+				   encoding);
 }
 
 static bool tidy(em_buffer_t *text, em_error_t *error)

@@ -8,7 +8,8 @@
 #define EM_FILE_MAX ((size_t)32 * 1024 * 1024)
 
 /* On the heap and NUL-ended; the caller frees `s`. */
-typedef struct em_buffer {
+typedef struct em_buffer
+{
 	char *s;
 	size_t len;
 } em_buffer_t;

@@ -2,7 +2,8 @@
 
 #include <stdio.h>
 
-enum {
+enum
+{
 	TAG_ATTRIBUTES_MAX = 64 /* with those of namespaces and schemas */
 };
 
@@ -21,7 +22,7 @@ static bool check_attribute_counts(em_buffer_t text, em_error_t *error)
 			count = 0;
 			comment = text.s[i + 1] == '!';
 		} else if(!comment && before == '=' && (c == '"' || c == '\'')
-				&& ++count > TAG_ATTRIBUTES_MAX) {
+				  && ++count > TAG_ATTRIBUTES_MAX) {
 			return em_fail(error, em_line_at(text.s, i),
 					"more than %d attributes in one tag", TAG_ATTRIBUTES_MAX);
 		}
@@ -51,8 +52,8 @@ static const char *declared_encoding(em_str_t bytes, char name[41])
 	snprintf(declaration, sizeof(declaration), "%.*s", (int)found.len, found.s);
 	at = strstr(declaration, "encoding");
 	return at && sscanf(at, "encoding = %*1[\"']%40[-_A-Za-z0-9]", name) == 1
-			? name
-			: NULL;
+				   ? name
+				   : NULL;
 }
 
 /* The text is UTF-8 by now, whatever its declaration says. */

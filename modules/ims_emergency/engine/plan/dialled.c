@@ -38,10 +38,10 @@ static bool is_plainly_unlisted(const em_index_t *index, em_str_t uri)
 	first = uri.s[0];
 	if(first >= 'a' && first <= 'z')
 		return (first != 'u' && !index->user_lengths[(unsigned char)first])
-				|| is_unlisted_name(
-						uri, index->user_lengths[(unsigned char)first]);
+			   || is_unlisted_name(
+					   uri, index->user_lengths[(unsigned char)first]);
 	return !index->user_lengths[(unsigned char)first]
-			&& is_unlisted_number(index, uri);
+		   && is_unlisted_number(index, uri);
 }
 
 bool em_look_up(const em_index_t *index, em_str_t uri, em_dialled_t *dialled)

@@ -5,7 +5,8 @@
 
 #include "index.h"
 
-typedef struct em_dialled {
+typedef struct em_dialled
+{
 	em_identifier_t number, urn; /* empty where it is none */
 	em_hits_t hits;
 } em_dialled_t;

@@ -9,14 +9,16 @@
 
 #define EM_SPELLINGS_MAX 1000000
 
-enum {
+enum
+{
 	EM_START_DIGITS = 3,
 	EM_STARTS = 1000
 };
 
 /* One way to dial an entry: 119, 184119 or +81119. Spellings with one text lie
  * together as a run, in the order of their lists. */
-typedef struct em_spelling {
+typedef struct em_spelling
+{
 	const char *text;
 	const em_entry_t *entry;
 	uint32_t hash;
@@ -27,15 +29,16 @@ typedef struct em_spelling {
 	uint8_t longest; /* as a prefix: the longest number it takes; else 0 */
 } em_spelling_t;
 
-typedef struct em_index {
+typedef struct em_index
+{
 	const em_list_t *const *lists;
 	const em_spelling_t *spellings;
 	size_t count;
 	const uint32_t *buckets; /* the first spelling of each, and one past all */
-	unsigned shift; /* from a hash to its bucket */
+	unsigned shift;			 /* from a hash to its bucket */
 	/* What lets most requests leave before they reach the table. */
 	size_t longest_number;
-	uint64_t prefix_lengths; /* a bit for each */
+	uint64_t prefix_lengths;			 /* a bit for each */
 	uint8_t longest_from[2 * EM_STARTS]; /* by em_number_start() */
 	/* By an address's first character: a bit for each length of its user,
 	 * modulo 32. */
@@ -43,7 +46,8 @@ typedef struct em_index {
 } em_index_t;
 
 /* The runs that a Request-URI hits, the best match first. */
-typedef struct em_hits {
+typedef struct em_hits
+{
 	size_t count;
 	size_t dialled_len;
 	const em_spelling_t *run[EM_DIALLED_MAX + 2];

@@ -3,7 +3,8 @@
 #include "index.h"
 
 /* The lists are walked twice: to count the spellings, then to write them. */
-typedef struct builder {
+typedef struct builder
+{
 	em_index_t *index;
 	em_arena_t *arena;
 	em_spelling_t *spellings; /* NULL while counting */
@@ -36,8 +37,8 @@ static void note_number(em_index_t *index, const em_spelling_t *spelling)
 
 static void note_address(em_index_t *index, const char *address)
 {
-	index->user_lengths[(unsigned char)address[0]] |= 1U
-			<< (strrchr(address, '@') - address) % 32;
+	index->user_lengths[(unsigned char)address[0]] |=
+			1U << (strrchr(address, '@') - address) % 32;
 }
 
 static bool spell(builder_t *builder, const em_list_t *list,
@@ -95,9 +96,9 @@ static bool spell_entry(
 	if(entry->kind != EM_NUMBER)
 		return true;
 	return (!code || spell(builder, list, entry, code))
-			&& spell_prefixed(builder, list, entry, list)
-			&& (!em_is_partner(list)
-					|| spell_prefixed(builder, list, entry, list->country));
+		   && spell_prefixed(builder, list, entry, list)
+		   && (!em_is_partner(list)
+				   || spell_prefixed(builder, list, entry, list->country));
 }
 
 static bool spell_list(builder_t *builder, const em_list_t *list)
@@ -164,9 +165,9 @@ static int compare_spellings(const void *left, const void *right)
 	if(a->list != b->list)
 		return a->list < b->list ? -1 : 1;
 	order = (int)strlen(b->entry->text) - (int)strlen(a->entry->text);
-	return order
-			? order
-			: em_is_partner(b->entry->list) - em_is_partner(a->entry->list);
+	return order ? order
+				 : em_is_partner(b->entry->list)
+						   - em_is_partner(a->entry->list);
 }
 
 static void link_runs(em_spelling_t *spellings, size_t count)

@@ -17,5 +17,5 @@ bool em_same_services(const em_entry_t *a, const em_entry_t *b)
 {
 	return strcmp(a->services ? a->services : a->urn,
 				   b->services ? b->services : b->urn)
-			== 0;
+		   == 0;
 }

@@ -9,22 +9,24 @@
 
 typedef struct em_list em_list_t;
 
-typedef struct em_entry {
-	const char *text; /* as em_identifier_t has it */
-	const char *urn; /* of its first service */
-	const char *services; /* all their URNs where it has several, else NULL */
+typedef struct em_entry
+{
+	const char *text;	   /* as em_identifier_t has it */
+	const char *urn;	   /* of its first service */
+	const char *services;  /* all their URNs where it has several, else NULL */
 	const char *cs_number; /* or NULL */
 	const em_list_t *list;
 	unsigned line;
-	uint8_t kind; /* em_kind_t */
-	uint8_t max_length; /* 0 unless it matches as a prefix too */
-	bool except; /* takes an inherited entry out */
+	uint8_t kind;		 /* em_kind_t */
+	uint8_t max_length;	 /* 0 unless it matches as a prefix too */
+	bool except;		 /* takes an inherited entry out */
 	bool from_catalogue; /* `line` is then the catalogue's */
 	bool implied; /* a URN that is known as the service of another entry */
 } em_entry_t;
 
 /* A set of countries. */
-typedef struct em_countries {
+typedef struct em_countries
+{
 	const em_list_t *country;
 	const struct em_countries *next;
 } em_countries_t;
@@ -32,10 +34,11 @@ typedef struct em_countries {
 #define EM_DIAL_PREFIXES_MAX 8
 #define EM_NAME_MAX 127
 
-struct em_list {
-	const char *name; /* the country's code or the partner's name */
+struct em_list
+{
+	const char *name;		  /* the country's code or the partner's name */
 	const em_list_t *country; /* itself, for a country */
-	em_countries_t alone; /* the set that holds only `country` */
+	em_countries_t alone;	  /* the set that holds only `country` */
 	unsigned line;
 	/* Its position in the plan. A country's partners follow it, up to `end`. */
 	unsigned id, end;
@@ -44,7 +47,7 @@ struct em_list {
 	const em_entry_t *entries;
 	size_t entry_count;
 	const char *calling_code; /* "+49", or NULL; a country's only */
-	const char *cs_number; /* or NULL; a country's only */
+	const char *cs_number;	  /* or NULL; a country's only */
 	const char *dial_prefixes[EM_DIAL_PREFIXES_MAX];
 	size_t dial_prefix_count;
 };

@@ -5,11 +5,12 @@
 #include "index.h"
 
 /* Gathers the answers of lists of equal standing. Start with all zero. */
-typedef struct em_match {
+typedef struct em_match
+{
 	const em_entry_t *entry; /* the first that matched, or NULL */
 	const char *urn;
-	bool local; /* the lists are those of the caller's country */
-	bool several; /* more than one list has it */
+	bool local;	   /* the lists are those of the caller's country */
+	bool several;  /* more than one list has it */
 	bool disputed; /* they disagree on the service */
 } em_match_t;
 

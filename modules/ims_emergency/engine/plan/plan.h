@@ -5,7 +5,8 @@
 #include "../request/request.h"
 #include "index.h"
 
-enum {
+enum
+{
 	EM_ECSCFS_MAX = 8,
 	EM_REASON_MAX = 1023, /* bytes, as escaped for the body */
 	EM_PRIORITY_MAX = 63,
@@ -14,12 +15,14 @@ enum {
 	EM_COUNTRY_CODES = 26 * 26
 };
 
-typedef enum em_role {
+typedef enum em_role
+{
 	EM_PCSCF,
 	EM_EPCSCF
 } em_role_t;
 
-typedef enum em_action {
+typedef enum em_action
+{
 	EM_ORDINARY,
 	EM_REJECT,
 	EM_PROCEED
@@ -29,37 +32,41 @@ extern const char *const em_role_names[];
 extern const char *const em_action_names[];
 
 /* <policy>, or a <when> with what it inherits filled in. */
-typedef struct em_rule {
+typedef struct em_rule
+{
 	const struct em_rule *next;
 	unsigned line;
 	/* The tests; 0 or NULL where there is none. */
 	unsigned registrations; /* a bit for each em_registration_t */
-	unsigned accesses; /* a bit for each em_access_t */
-	const char *services; /* words, in lower case */
+	unsigned accesses;		/* a bit for each em_access_t */
+	const char *services;	/* words, in lower case */
 	const char *methods;
 	/* The outcome. */
 	bool sets_action;
 	em_action_t action; /* EM_ORDINARY is "ignore" */
 	bool contact;
 	bool emergency_registration;
-	const char *reason; /* escaped for XML */
+	const char *reason;			   /* escaped for XML */
 	const char *resource_priority; /* or NULL */
 } em_rule_t;
 
-typedef struct em_assumption {
+typedef struct em_assumption
+{
 	const struct em_assumption *next;
 	unsigned line;
 	unsigned accesses; /* a bit for each em_access_t; 0 for any */
 	em_place_t origin;
 } em_assumption_t;
 
-typedef struct em_network {
+typedef struct em_network
+{
 	em_plmn_t plmn;
 	unsigned line;
 	const em_list_t *list; /* a partner, or the operator's own country */
 } em_network_t;
 
-typedef struct em_plan {
+typedef struct em_plan
+{
 	em_index_t index;
 
 	em_role_t role;

@@ -124,7 +124,7 @@ void em_access_collect(
 		em_access_headers_t *headers, em_str_t name, em_str_t body)
 {
 	bool last_cell = em_equal(name, "cellular-network-info")
-			|| em_equal(name, "p-cellular-network-info");
+					 || em_equal(name, "p-cellular-network-info");
 
 	if(!last_cell && !em_equal(name, "p-access-network-info"))
 		return;

@@ -4,7 +4,8 @@
 
 #include "place.h"
 
-typedef enum em_access {
+typedef enum em_access
+{
 	EM_ACCESS_UNKNOWN,
 	EM_GERAN,
 	EM_UTRAN,
@@ -18,7 +19,8 @@ typedef enum em_access {
 extern const char *const em_access_names[];
 
 /* One of the comma-separated values of either header. */
-typedef struct em_access_value {
+typedef struct em_access_value
+{
 	em_str_t text;
 	em_access_t access;
 	em_place_t cell;
@@ -34,9 +36,11 @@ bool em_access_next(em_str_t *body, em_access_value_t *value);
 #define EM_ACCESS_HEADERS_MAX 32
 
 /* The access headers of one request, in order. Start with `count` at 0. */
-typedef struct em_access_headers {
+typedef struct em_access_headers
+{
 	size_t count; /* may exceed the limit; none of them is read then */
-	struct em_access_header {
+	struct em_access_header
+	{
 		bool last_cell; /* (P-)Cellular-Network-Info */
 		em_str_t body;
 	} header[EM_ACCESS_HEADERS_MAX];

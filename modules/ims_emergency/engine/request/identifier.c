@@ -1,7 +1,8 @@
 #include "identifier.h"
 
 /* What a character is in the user part of a URI. */
-enum role {
+enum role
+{
 	OTHER,
 	DIALLED,
 	SEPARATOR, /* RFC 3966 5.1.1 */

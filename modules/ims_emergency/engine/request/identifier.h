@@ -5,7 +5,8 @@
 
 #include "../base/text.h"
 
-enum {
+enum
+{
 	EM_NUMBER_MAX = 32,
 	EM_DIAL_PREFIX_MAX = 8,
 	EM_DIALLED_MAX = EM_DIAL_PREFIX_MAX + EM_NUMBER_MAX,
@@ -13,20 +14,23 @@ enum {
 	EM_SIP_URI_MAX = 511
 };
 
-typedef enum em_kind {
-	EM_NUMBER, /* 112, +49112, *911# */
+typedef enum em_kind
+{
+	EM_NUMBER,	/* 112, +49112, *911# */
 	EM_ADDRESS, /* sos@ims.example.net */
-	EM_URN /* urn:service:sos.police */
+	EM_URN		/* urn:service:sos.police */
 } em_kind_t;
 
 /* Decoded, in lower case, without parameters or separators. */
-typedef struct em_identifier {
+typedef struct em_identifier
+{
 	size_t len;
 	char text[EM_IDENTIFIER_MAX + 1];
 } em_identifier_t;
 
 /* A URI after its sip:, sips: or tel:, if it has one. */
-typedef struct em_target {
+typedef struct em_target
+{
 	em_str_t rest;
 	bool sip;
 } em_target_t;

@@ -7,14 +7,17 @@
 #include "../base/text.h"
 
 /* TS 23.003 12.1. 262-01 and 262-001 are different networks. */
-typedef struct em_plmn {
+typedef struct em_plmn
+{
 	uint16_t mcc;
 	uint16_t mnc;
 	uint8_t mnc_digits; /* 2 or 3; 0 where only the MCC is known */
 } em_plmn_t;
 
-typedef struct em_place {
-	enum {
+typedef struct em_place
+{
+	enum
+	{
 		EM_NOWHERE,
 		EM_BY_COUNTRY,
 		EM_BY_PLMN

@@ -4,7 +4,8 @@
 
 #include "access.h"
 
-typedef enum em_registration {
+typedef enum em_registration
+{
 	EM_NORMAL_REGISTRATION,
 	EM_EMERGENCY_REGISTRATION,
 	EM_NO_REGISTRATION
@@ -13,7 +14,8 @@ typedef enum em_registration {
 extern const char *const em_registration_names[];
 
 /* What the script vouches for. All zero is the default. */
-typedef struct em_facts {
+typedef struct em_facts
+{
 	em_place_t origin;
 	em_place_t subscriber;
 	bool subscriber_mnc_padded; /* 001 may then be 01 */
@@ -21,12 +23,13 @@ typedef struct em_facts {
 	em_registration_t registration;
 } em_facts_t;
 
-typedef struct em_request {
+typedef struct em_request
+{
 	em_str_t method;
 	em_str_t uri;
 	em_facts_t facts;
 	const em_access_headers_t *headers; /* or NULL */
-	em_access_t access; /* where no header names one */
+	em_access_t access;					/* where no header names one */
 } em_request_t;
 
 /* States `origin`, `subscriber`, `trusted` or `registration`. False, with the

@@ -16,7 +16,7 @@ const char *em_standard_urn(const char *urn)
 static bool starts_with_labels(const char *text, em_str_t labels)
 {
 	return strncmp(text, labels.s, labels.len) == 0
-			&& (text[labels.len] == '\0' || text[labels.len] == '.');
+		   && (text[labels.len] == '\0' || text[labels.len] == '.');
 }
 
 bool em_is_sos(const char *urn)
@@ -74,9 +74,9 @@ bool em_service_parse(em_str_t name, em_identifier_t *urn)
 bool em_service_covers(em_str_t name, const char *urn)
 {
 	return starts_with_labels(urn, name)
-			|| starts_with_labels(urn + strlen(EM_SERVICE_TREE), name)
-			|| (em_is_sos(urn) && urn[strlen(EM_SOS)] == '.'
-					&& starts_with_labels(urn + strlen(EM_SOS "."), name));
+		   || starts_with_labels(urn + strlen(EM_SERVICE_TREE), name)
+		   || (em_is_sos(urn) && urn[strlen(EM_SOS)] == '.'
+				   && starts_with_labels(urn + strlen(EM_SOS "."), name));
 }
 
 void em_urn_shorten(em_identifier_t *urn)

@@ -46,7 +46,8 @@ static void check_file(report_t *report, const em_plan_t *plan)
 
 static void summarise(report_t *report, const em_plan_t *plan)
 {
-	const struct {
+	const struct
+	{
 		const char *name;
 		size_t count;
 	} sizes[] = {{"countries", plan->country_count},

@@ -6,7 +6,8 @@
 #include "tool/common/names.h"
 
 /* The <number> entries of all lists, by text and then by list. */
-typedef struct numbers {
+typedef struct numbers
+{
 	const em_entry_t **entry;
 	size_t count;
 } numbers_t;
@@ -42,7 +43,7 @@ static size_t end_of_text(numbers_t numbers, size_t first)
 
 	while(end < numbers.count
 			&& strcmp(numbers.entry[first]->text, numbers.entry[end]->text)
-					== 0)
+					   == 0)
 		end++;
 	return end;
 }

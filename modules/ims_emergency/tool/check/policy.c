@@ -3,12 +3,14 @@
 #include "engine/request/service.h"
 
 /* Which rules some request reaches. */
-typedef struct survey {
+typedef struct survey
+{
 	cases_t cases;
 	em_plan_t view;
 } survey_t;
 
-typedef enum use {
+typedef enum use
+{
 	USED = 1,
 	REJECTS_NUMBER = 2,
 	IGNORES_CALL = 4,
@@ -133,7 +135,7 @@ void check_policy(report_t *report, const em_plan_t *plan)
 	check_rule(report, &survey->view.policy);
 	for(const em_rule_t *when = plan->whens; when; when = when->next) {
 		stated |= when->sets_action
-				&& when->registrations & 1U << EM_NO_REGISTRATION;
+				  && when->registrations & 1U << EM_NO_REGISTRATION;
 		check_rule(report, when);
 		if(!*uses_of(when))
 			report_warning(report, when->line, "dead-when",

@@ -30,8 +30,8 @@ void cases_add(cases_t *cases, const em_plan_t *plan)
 			words_add(&cases->services, pool_text(word));
 		for(int access = 0; access < ACCESSES; access++)
 			cases->unlike[access] |= when->accesses & 1U << access
-					? ~when->accesses
-					: when->accesses;
+											 ? ~when->accesses
+											 : when->accesses;
 	}
 	words_sort(&cases->methods);
 	words_sort(&cases->services);

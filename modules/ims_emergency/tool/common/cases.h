@@ -6,7 +6,8 @@
 #include "engine/decide/decision.h"
 #include "pool.h"
 
-enum {
+enum
+{
 	ACCESSES = EM_WEBRTC + 1,
 	REGISTRATIONS = EM_NO_REGISTRATION + 1,
 	CASE_URI_MAX = EM_IDENTIFIER_MAX + sizeof("sip:")
@@ -15,8 +16,9 @@ enum {
 /* No <when> can name it, since it is no token. */
 #define OTHER_METHOD "(other)"
 
-typedef struct cases {
-	words_t methods; /* INVITE, OTHER_METHOD and those that are named */
+typedef struct cases
+{
+	words_t methods;  /* INVITE, OTHER_METHOD and those that are named */
 	words_t services; /* that are named */
 	unsigned unlike[ACCESSES]; /* the accesses that a <when> tells from each */
 } cases_t;

@@ -6,28 +6,33 @@
 #include "engine/plan/plan.h"
 #include "report.h"
 
-enum {
+enum
+{
 	EXIT_TROUBLE = 2,
 	OPERANDS_MAX = 2,
 	GIVEN_MAX = 128
 };
 
-typedef struct option {
-	const char *name; /* NULL ends a table */
+typedef struct option
+{
+	const char *name;  /* NULL ends a table */
 	const char *value; /* as the help calls it; NULL for a flag */
 	const char *help;
 } option_t;
 
-typedef struct arguments {
+typedef struct arguments
+{
 	const struct command *command;
 	const char *operands[OPERANDS_MAX];
 	size_t count;
-	struct given {
+	struct given
+	{
 		const char *name, *value;
 	} given[GIVEN_MAX];
 } arguments_t;
 
-typedef struct command {
+typedef struct command
+{
 	const char *name, *synopsis, *summary, *exit_status;
 	size_t least, most; /* operands */
 	const option_t *options, *more_options;

@@ -6,7 +6,8 @@
 
 #include "engine/base/text.h"
 
-typedef struct json {
+typedef struct json
+{
 	FILE *out;
 	unsigned depth;
 	bool after_value;

@@ -9,8 +9,8 @@ static inline const char *place_name(
 		em_place_t place, char text[EM_PLMN_TEXT_MAX])
 {
 	return place.kind == EM_BY_PLMN
-			? em_plmn_text(place.plmn, text)
-			: memcpy(text, place.country, sizeof(place.country));
+				   ? em_plmn_text(place.plmn, text)
+				   : memcpy(text, place.country, sizeof(place.country));
 }
 
 /* The file that the entry's line is in. */

@@ -5,11 +5,13 @@
 
 #include "command.h"
 
-enum {
+enum
+{
 	BUCKET_BITS = 18
 };
 
-typedef struct atom {
+typedef struct atom
+{
 	struct atom *next;
 	void *note;
 	char text[];

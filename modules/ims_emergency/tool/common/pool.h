@@ -16,7 +16,8 @@ const char *pool_text(em_str_t text);
 const char *pool_format(const char *format, ...)
 		__attribute__((format(printf, 1, 2)));
 
-typedef struct words {
+typedef struct words
+{
 	const char **word;
 	size_t count;
 } words_t;

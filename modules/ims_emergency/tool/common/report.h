@@ -6,24 +6,28 @@
 #include "engine/base/failure.h"
 #include "json.h"
 
-enum {
+enum
+{
 	REPORT_SHOWN_MAX = 20, /* lines with one code */
 	REPORT_CODES_MAX = 32
 };
 
-typedef struct report {
+typedef struct report
+{
 	json_t json; /* `out` is NULL for text */
 	FILE *messages;
 	const char *file; /* that the next messages are about */
-	bool all; /* no limit on the lines with one code */
+	bool all;		  /* no limit on the lines with one code */
 	size_t errors, warnings;
-	struct {
+	struct
+	{
 		const char *code;
 		size_t count;
 	} codes[REPORT_CODES_MAX];
 } report_t;
 
-typedef enum severity {
+typedef enum severity
+{
 	SEVERITY_WARNING,
 	SEVERITY_ERROR
 } severity_t;

@@ -7,14 +7,16 @@
 #define GIST_MAX (EM_IDENTIFIER_MAX + 32)
 
 /* What the lists make of a call, before any <when>. */
-typedef struct gist {
+typedef struct gist
+{
 	char text[GIST_MAX]; /* the rest and the CS number; empty for no match */
 	const char *urn;
 	em_whereabouts_t whereabouts;
 	bool number;
 } gist_t;
 
-typedef struct call {
+typedef struct call
+{
 	const caller_t *caller;
 	em_request_t request;
 	gist_t gist[SIDES];
@@ -190,13 +192,13 @@ static const char *name_class(const diff_t *diff, const gist_t *gist)
 	const char *service = cases_service(&diff->cases, gist->urn);
 
 	return pool_format("any %s%s%s",
-			gist->number                   ? "emergency number"
-					: em_is_sos(gist->urn) ? "sos URN or listed URI"
-										   : "URN outside sos",
+			gist->number		   ? "emergency number"
+			: em_is_sos(gist->urn) ? "sos URN or listed URI"
+								   : "URN outside sos",
 			diff->cases.services.count ? " for " : "",
-			service                              ? service
-					: diff->cases.services.count ? "another service"
-												 : "");
+			service						 ? service
+			: diff->cases.services.count ? "another service"
+										 : "");
 }
 
 /* The lists agree, so what changes does so for a whole class of calls. */
@@ -227,7 +229,7 @@ static bool is_as_wider(const diff_t *diff, const call_t *call)
 	place_call(diff, call->caller->wider, call->request.uri,
 			call->request.facts.registration, &wider);
 	return strcmp(call->gist[OLD].text, wider.gist[OLD].text) == 0
-			&& strcmp(call->gist[NEW].text, wider.gist[NEW].text) == 0;
+		   && strcmp(call->gist[NEW].text, wider.gist[NEW].text) == 0;
 }
 
 static void compare_matches(diff_t *diff, const call_t *call, const char *name)

@@ -10,16 +10,18 @@
 #define NO_PLACE "?"
 #define ABROAD "abroad"
 
-typedef struct spot {
+typedef struct spot
+{
 	em_place_t place;
 	const char *name;
 	const char *countries[SIDES]; /* "GB/JE", ABROAD or NO_PLACE */
 	const em_list_t *partner[SIDES];
 	bool abroad, home; /* by both plans */
-	bool any_partner; /* the network is unknown, and may be a partner's */
+	bool any_partner;  /* the network is unknown, and may be a partner's */
 } spot_t;
 
-typedef struct spots {
+typedef struct spots
+{
 	spot_t *each;
 	size_t count;
 } spots_t;
@@ -34,12 +36,12 @@ static void locate(const em_plan_t *plan, int side, spot_t *spot)
 			each = each->next) {
 		words_add(&codes, each->country->name);
 		spot->any_partner |= !em_network_is_known(&origin)
-				&& each->country->end > each->country->id + 1;
+							 && each->country->end > each->country->id + 1;
 	}
 	words_sort(&codes);
-	spot->countries[side] = codes.count
-			? pool_join(codes, "/")
-			: pool_text(em_str(located ? ABROAD : NO_PLACE));
+	spot->countries[side] =
+			codes.count ? pool_join(codes, "/")
+						: pool_text(em_str(located ? ABROAD : NO_PLACE));
 	spot->partner[side] = origin.partner;
 	spot->abroad &= origin.whereabouts == EM_ABROAD;
 	spot->home &= origin.whereabouts == EM_HOME;
@@ -62,7 +64,7 @@ static void add_spot(const diff_t *diff, spots_t *spots, em_place_t place)
 static bool is_nowhere(const spot_t *spot)
 {
 	return *spot->countries[OLD] == *NO_PLACE
-			&& *spot->countries[NEW] == *NO_PLACE;
+		   && *spot->countries[NEW] == *NO_PLACE;
 }
 
 static em_place_t network(em_plmn_t plmn)
@@ -125,9 +127,10 @@ static const char *assumed(const diff_t *diff, const em_request_t *request)
 			place_name(origin.place, text[i]);
 	}
 	return *text[OLD] && strcmp(text[OLD], text[NEW]) == 0
-			? NULL
-			: pool_join(
-					(words_t){(const char *[]){text[OLD], text[NEW]}, 2}, " ");
+				   ? NULL
+				   : pool_join(
+						   (words_t){(const char *[]){text[OLD], text[NEW]}, 2},
+						   " ");
 }
 
 /* Where nothing names a place, the access does: such callers are split by it.
@@ -236,7 +239,8 @@ static void compare_places(diff_t *diff, spots_t spots)
 	spots_t alike;
 
 	for(spot_t *first = spots.each; first < end; first += alike.count) {
-		for(alike = (spots_t){first, 1}; first + alike.count < end
+		for(alike = (spots_t){first, 1};
+				first + alike.count < end
 				&& !compare_countries(first, first + alike.count)
 				&& first->any_partner == first[alike.count].any_partner;)
 			alike.count++;
@@ -291,7 +295,7 @@ static void compare_last_cells(diff_t *diff, spots_t spots)
 
 	for(int i = 0; i < SIDES; i++)
 		too_old[i] = diff->side[i].plan->uses_last_cell
-				+ diff->side[i].plan->last_cell_max_age;
+					 + diff->side[i].plan->last_cell_max_age;
 	longer = too_old[NEW] > too_old[OLD];
 	most = too_old[longer] - 1;
 	if(too_old[OLD] == too_old[NEW] || !last_cell_matters(diff, spots, most))

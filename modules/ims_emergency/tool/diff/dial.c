@@ -6,14 +6,17 @@
 #include "engine/request/service.h"
 
 /* The lists of an association, as ranges of ids. */
-typedef struct ranges {
+typedef struct ranges
+{
 	size_t count;
-	struct range {
+	struct range
+	{
 		unsigned first, end;
 	} range[2 * EM_COUNTRY_CODES + 4];
 } ranges_t;
 
-typedef struct dialler {
+typedef struct dialler
+{
 	diff_t *diff;
 	const caller_t *caller;
 	ranges_t wider[SIDES];
@@ -161,7 +164,7 @@ static void dial_under(const dialler_t *dialler, const char *start)
 					at < side->plan->index.count
 					&& side->spellings[at]->list == list
 					&& strncmp(side->spellings[at]->text, start, strlen(start))
-							== 0;
+							   == 0;
 					at++)
 				dial(dialler, side->spellings[at]);
 		}

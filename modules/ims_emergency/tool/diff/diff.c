@@ -5,7 +5,8 @@
 
 #include "tool/common/command.h"
 
-enum {
+enum
+{
 	GROUPS_SHOWN = 60,
 	ITEMS_SHOWN = 12
 };
@@ -93,8 +94,8 @@ static void print_condition(const char *name, words_t words, words_t all)
 	if(others.count == 0 || words.count == 0)
 		return;
 	negated = strcmp(words.word[0], OTHER_METHOD) == 0
-			|| (others.count + 1 < words.count
-					&& strcmp(others.word[0], OTHER_METHOD) != 0);
+			  || (others.count + 1 < words.count
+					  && strcmp(others.word[0], OTHER_METHOD) != 0);
 	printf("; %s %s", name, negated ? "not " : "");
 	print_words(negated ? others : words, true);
 }

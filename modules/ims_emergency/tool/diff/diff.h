@@ -6,7 +6,8 @@
 
 #include "tool/common/cases.h"
 
-enum {
+enum
+{
 	OLD,
 	NEW,
 	SIDES
@@ -16,7 +17,8 @@ enum {
 #define ITEM_END "\x1f"
 #define FIELD_END "\x1e"
 
-typedef enum dimension {
+typedef enum dimension
+{
 	BY_DIALLED,
 	BY_ORIGIN,
 	BY_REGISTRATION,
@@ -27,36 +29,41 @@ typedef enum dimension {
 
 /* Calls that change alike: every combination of the items of the dimensions.
  * Equal items are the same pointer. */
-typedef struct difference {
+typedef struct difference
+{
 	const char *items[DIMENSIONS];
 	const char *change; /* fields of three items: name, old and new value */
 } difference_t;
 
-typedef struct differences {
+typedef struct differences
+{
 	difference_t *each;
 	size_t count;
 } differences_t;
 
 /* Callers whom neither plan can tell apart. */
-typedef struct caller {
+typedef struct caller
+{
 	const char *name;
 	em_request_t request;
 	unsigned accesses; /* a bit for each */
-	bool no_partner; /* a partner's network counts as any in its country */
-	bool near_only; /* leave out what only an unknown origin matches */
+	bool no_partner;   /* a partner's network counts as any in its country */
+	bool near_only;	   /* leave out what only an unknown origin matches */
 	/* Those that these are a special case of, or NULL. What changes for both
 	 * alike is reported once, for the wider. */
 	const struct caller *wider;
 } caller_t;
 
-typedef struct side {
+typedef struct side
+{
 	const em_plan_t *plan;
 	/* Copies of the plan, by `no_partner`; the second has no <when>. */
 	em_plan_t view[2], bare[2];
 	const em_spelling_t **spellings; /* by list, then by text */
 } side_t;
 
-typedef struct diff {
+typedef struct diff
+{
 	side_t side[SIDES];
 	cases_t cases;
 	words_t all[DIMENSIONS]; /* every registration, access and method */

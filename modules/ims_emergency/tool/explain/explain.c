@@ -53,7 +53,7 @@ static void follow_handset(const arguments_t *arguments, em_handset_t handset,
 	if(!handset.path.len)
 		handset.path = em_str(identity);
 	handset.has_number = decision->number.len
-			&& !option_value(arguments, "no-dialled-number");
+						 && !option_value(arguments, "no-dialled-number");
 	handset.visited = decision->origin.whereabouts == EM_ABROAD;
 	retry_attach(&handset, explanation->request.facts.subscriber,
 			decision->origin.place);

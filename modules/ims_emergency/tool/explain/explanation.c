@@ -131,9 +131,9 @@ static void origin_json(json_t *json, const em_origin_t *origin)
 
 	json_string(json, "origin", em_whereabouts_names[origin->whereabouts]);
 	json_string(json, "country",
-			by_code           ? origin->place.country
-					: country ? country->name
-							  : NULL);
+			by_code	  ? origin->place.country
+			: country ? country->name
+					  : NULL);
 	json_string(json, "plmn",
 			origin->place.kind == EM_BY_PLMN ? place_name(origin->place, place)
 											 : NULL);

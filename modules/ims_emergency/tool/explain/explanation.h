@@ -5,7 +5,8 @@
 #include "tool/common/json.h"
 #include "tool/handset/model.h"
 
-typedef struct explanation {
+typedef struct explanation
+{
 	const em_plan_t *plan;
 	em_request_t request;
 	em_decision_t decision;

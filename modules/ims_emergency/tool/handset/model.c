@@ -50,8 +50,8 @@ static em_service_type_t type_of_urn(const char *urn)
 {
 	em_str_t name = em_str(urn);
 	int type = em_take(&name, EM_SOS ".")
-			? em_name_index(name, em_service_type_names)
-			: -1;
+					   ? em_name_index(name, em_service_type_names)
+					   : -1;
 
 	return type > 0 ? type : EM_NO_TYPE;
 }
@@ -71,9 +71,9 @@ static void retry_on_ps(
 		dial_on_ps(handset, to);
 		to->ps_why = "4.7.X a) ii: no sos URN in Contact";
 	} else if(handset->no_ecall_support
-			&& handset->cs_network != EM_CS_UNAVAILABLE
-			&& (strcmp(urn->text, EM_SOS ".ecall.manual") == 0
-					|| strcmp(urn->text, EM_SOS ".ecall.automatic") == 0)) {
+			  && handset->cs_network != EM_CS_UNAVAILABLE
+			  && (strcmp(urn->text, EM_SOS ".ecall.manual") == 0
+					  || strcmp(urn->text, EM_SOS ".ecall.automatic") == 0)) {
 		to->ps_why = "U.2.2.6.2: no eCall support, and CS is available";
 	} else {
 		to->ps = *urn;
@@ -140,8 +140,8 @@ void em_handset_retry(const em_handset_t *handset,
 	em_identifier_t contact;
 	const em_identifier_t *urn =
 			em_urn_parse(response->contact, &contact) && em_is_sos(contact.text)
-			? &contact
-			: NULL;
+					? &contact
+					: NULL;
 
 	*retry = (em_retry_t){
 			.trusted = em_is_path(response->asserted_identity, handset->path)};

@@ -74,7 +74,7 @@ static bool is_date(em_str_t text)
 		letters += em_is_letter(text.s[i]);
 	}
 	return (marks >= 2 && digits(text) && digits(text) != 3)
-			|| (marks && letters >= 3 && letters + marks < text.len);
+		   || (marks && letters >= 3 && letters + marks < text.len);
 }
 
 static bool refuse_plmn(sheet_t *sheet, em_str_t text)
@@ -183,8 +183,8 @@ static bool is_ambiguous(em_str_t cell)
 	em_str_t rest = em_skip(cell, digits(cell));
 
 	return digits(cell) && digits(cell) <= 3
-			&& (em_equal(rest, ".000")
-					|| (em_take(&rest, ",") && digits(rest) == 3));
+		   && (em_equal(rest, ".000")
+				   || (em_take(&rest, ",") && digits(rest) == 3));
 }
 
 bool sheet_number(sheet_t *sheet, em_str_t *cell, em_identifier_t *number)
@@ -249,15 +249,15 @@ static bool name_service(em_str_t word, em_str_t *name)
 	em_take(&word, EM_SERVICE_TREE);
 	for(size_t i = 0; i < EM_COUNT(service_words); i++)
 		if(has_word(service_words[i], word)) {
-			*name = (em_str_t){service_words[i],
-					i + 1 < EM_COUNT(service_words)
-							? strcspn(service_words[i], " ")
-							: 0};
+			*name = (em_str_t){
+					service_words[i], i + 1 < EM_COUNT(service_words)
+											  ? strcspn(service_words[i], " ")
+											  : 0};
 			return true;
 		}
 	*name = word;
 	return (spelled_out || em_take(&rest, "country-specific."))
-			&& em_service_parse(word, &urn);
+		   && em_service_parse(word, &urn);
 }
 
 void sheet_services(sheet_t *sheet, em_str_t cell, cell_t services)

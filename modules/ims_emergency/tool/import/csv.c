@@ -5,7 +5,7 @@
 static bool ends_cell(const csv_t *csv)
 {
 	return !csv->rest.len || csv->rest.s[0] == csv->separator
-			|| csv->rest.s[0] == '\n';
+		   || csv->rest.s[0] == '\n';
 }
 
 static void skip_padding(csv_t *csv)
@@ -90,7 +90,7 @@ bool csv_next(csv_t *csv, record_t *record)
 bool csv_cell(const record_t *record, int column, cell_t text)
 {
 	bool present = column >= 0 && (size_t)column < record->count
-			&& column < IMPORT_COLUMNS_MAX;
+				   && column < IMPORT_COLUMNS_MAX;
 	em_str_t cell = present ? record->cell[column] : em_str("");
 	bool quoted = em_take(&cell, "\"");
 	size_t len = 0;

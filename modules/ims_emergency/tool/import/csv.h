@@ -4,16 +4,18 @@
 
 #include "import.h"
 
-typedef struct csv {
+typedef struct csv
+{
 	em_str_t rest;
 	char separator;
 	unsigned line;
 } csv_t;
 
-typedef struct record {
+typedef struct record
+{
 	unsigned line;
-	size_t count; /* up to the last cell that is not blank */
-	size_t filled; /* cells that are not blank */
+	size_t count;	  /* up to the last cell that is not blank */
+	size_t filled;	  /* cells that are not blank */
 	bool stray_quote; /* it may have swallowed the rows below */
 	em_str_t cell[IMPORT_COLUMNS_MAX]; /* as written; `count` may be more */
 } record_t;

@@ -71,7 +71,7 @@ static void warn_of_unread(sheet_t *sheet, const record_t *header)
 {
 	const int *column = sheet->column;
 	bool missing = column[COLUMN_PARTNER] < 0 || column[COLUMN_SERVICE] < 0
-			|| (column[COLUMN_PLMN] < 0 && column[COLUMN_MCC] < 0);
+				   || (column[COLUMN_PLMN] < 0 && column[COLUMN_MCC] < 0);
 	cell_t cell;
 
 	for(int i = 0; (size_t)i < header->count; i++) {
@@ -120,8 +120,8 @@ static char stated_separator(em_str_t text)
 {
 	em_take(&text, "\"");
 	return em_take(&text, "sep=") && text.len && strchr(",;\t|:^~ ", text.s[0])
-			? text.s[0]
-			: '\0';
+				   ? text.s[0]
+				   : '\0';
 }
 
 /* The header is the row, and the separator the one, that names most columns. */

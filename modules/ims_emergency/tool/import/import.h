@@ -6,7 +6,8 @@
 
 #include "engine/base/text.h"
 
-enum {
+enum
+{
 	IMPORT_COLUMNS_MAX = 256,
 	IMPORT_CELL_MAX = 1023, /* bytes, in a column that is read */
 	IMPORT_TITLE_ROWS_MAX = 50,
@@ -14,15 +15,16 @@ enum {
 };
 
 /* All zero is the default. */
-typedef struct import_options {
+typedef struct import_options
+{
 	const char *encoding; /* NULL: as the bytes show */
 	/* A country and a SIP URI, both or neither: write a whole plan. */
 	const char *operator_country, *uri;
-	const char *ecscf; /* that plan proceeds to it; NULL: it rejects */
+	const char *ecscf;	   /* that plan proceeds to it; NULL: it rejects */
 	const char *catalogue; /* a path: countries start from that catalogue */
-	bool partners_only; /* for a plan that has the countries already */
+	bool partners_only;	   /* for a plan that has the countries already */
 	bool json; /* the XML and the messages as one document on `out` */
-	bool all; /* no limit on the messages of one kind */
+	bool all;  /* no limit on the messages of one kind */
 } import_options_t;
 
 /* `name` is for messages. False, with no XML written, after any error. It

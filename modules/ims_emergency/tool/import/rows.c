@@ -4,9 +4,10 @@
 #include "engine/plan/list.h"
 #include "sheet.h"
 
-typedef struct row {
+typedef struct row
+{
 	cell_t cell[COLUMN_KINDS];
-	item_t list; /* whose row it is */
+	item_t list;  /* whose row it is */
 	unsigned mcc; /* of that list's latest PLMN, or 0 */
 } row_t;
 
@@ -56,7 +57,7 @@ static bool has_network(const row_t *row)
 static bool same_list(const item_t *a, const item_t *b)
 {
 	return strcmp(a->country, b->country) == 0
-			&& strcmp(a->partner, b->partner) == 0;
+		   && strcmp(a->partner, b->partner) == 0;
 }
 
 static bool read_country(sheet_t *sheet, row_t *row, const row_t *above)
@@ -67,9 +68,9 @@ static bool read_country(sheet_t *sheet, row_t *row, const row_t *above)
 	memcpy(row->list.country, above->list.country, sizeof(row->list.country));
 	/* The row above, if it was refused, has said enough. */
 	return *row->list.country
-			|| (!sheet->report.errors
-					&& report_error(&sheet->report, sheet->line, "bad-country",
-							"the row has no country, and none above it"));
+		   || (!sheet->report.errors
+				   && report_error(&sheet->report, sheet->line, "bad-country",
+						   "the row has no country, and none above it"));
 }
 
 /* Leaves the partner empty for a row of the country itself, and for a network
@@ -78,7 +79,7 @@ static bool read_partner(sheet_t *sheet, row_t *row, const row_t *above)
 {
 	char *name = row->cell[COLUMN_PARTNER];
 	bool continues = *above->list.partner
-			&& strcmp(row->list.country, above->list.country) == 0;
+					 && strcmp(row->list.country, above->list.country) == 0;
 
 	em_make_printable(name);
 	if(strlen(name) > EM_NAME_MAX)
@@ -196,7 +197,7 @@ static bool is_remark(const sheet_t *sheet, size_t cells, const char *first)
 	if(em_name_index(em_str(first), totals) >= 0)
 		return true;
 	return cells == 1 && !em_is_digit(*first)
-			&& !(sheet->column[COLUMN_NUMBER] == 0 && !strchr(first, ' '));
+		   && !(sheet->column[COLUMN_NUMBER] == 0 && !strchr(first, ' '));
 }
 
 /* A header again, as on each printed page; a remark; or a row of totals. */

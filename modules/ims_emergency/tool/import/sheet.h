@@ -8,7 +8,8 @@
 #include "engine/request/place.h"
 #include "tool/common/report.h"
 
-typedef enum column {
+typedef enum column
+{
 	COLUMN_PARTNER,
 	COLUMN_COUNTRY,
 	COLUMN_PLMN,
@@ -20,10 +21,12 @@ typedef enum column {
 } column_t;
 
 /* One thing that a row says of a country or a partner. */
-typedef struct item {
+typedef struct item
+{
 	char country[3];
 	const char *partner; /* empty for the country itself */
-	enum item_kind {
+	enum item_kind
+	{
 		ITEM_LIST, /* that it exists */
 		ITEM_PLMN,
 		ITEM_NUMBER
@@ -33,7 +36,8 @@ typedef struct item {
 	unsigned line;
 } item_t;
 
-typedef struct sheet {
+typedef struct sheet
+{
 	report_t report;
 	csv_t csv;
 	int column[COLUMN_KINDS]; /* the position of each, or -1 */
