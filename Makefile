@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # make               the module and the tool, in build/
 # make demo, run     calls through a P-CSCF on loopback; that P-CSCF, kept up
 # make test, lint    docs/testing.md has these and the longer runs

@@ -1,3 +1,4 @@
+-- SPDX-License-Identifier: GPL-2.0-or-later
 -- Emergency requests in KEMI. This is no whole P-CSCF: it takes every caller
 -- for normally registered, and answers anything else with 404.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # make test and make lint. A folder under tests/ adds to the first through its
 # own .mk file: what its pytest files run goes into the prerequisites of
 # test-programs.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Adds up the results of check (TAP) and pytest (JUnit) in a folder."""
 import os
 import sys

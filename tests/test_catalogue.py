@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The shipped catalogue, cfg/countries.xml: its form and known values."""
 
 import re

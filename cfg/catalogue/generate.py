@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Write the catalogue of emergency numbers to standard output.
 
 Numbers and calling codes come from libphonenumber, MCCs from the npm package

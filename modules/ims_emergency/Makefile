@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # For a build inside a Kamailio source tree: copy this folder into src/modules
 # and run make in it. The project's top Makefile does not use this file.
 include ../../Makefile.defs

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the module remembers of one request and its transaction: the facts that
  * the script stated, and the verdict.
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The RPC commands. */
 #ifndef EM_COMMANDS_H
 #define EM_COMMANDS_H

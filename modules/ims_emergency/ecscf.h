@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Sending an emergency request on to the E-CSCFs, one after the other. */
 #ifndef EM_ECSCF_H
 #define EM_ECSCF_H

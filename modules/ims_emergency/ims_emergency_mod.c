@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Emergency detection for a P-CSCF or eP-CSCF: what scripts and RPC can call.
  */
 #include <limits.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The 380 to an emergency request, and the 403 to an emergency REGISTER. */
 #ifndef EM_REPLY_H
 #define EM_REPLY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the operator sees: counters and log lines. */
 #ifndef EM_REPORT_H
 #define EM_REPORT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "screen.h"
 
 #include "../../core/parser/contact/parse_contact.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* From a SIP request to its verdict. Nothing here changes the request. */
 #ifndef EM_SCREEN_H
 #define EM_SCREEN_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The plan in shared memory: read without a lock, swapped whole. */
 #ifndef EM_STORE_H
 #define EM_STORE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "verdict.h"
 
 const char *const verdict_key_names[] = {"action", "urn", "number", "origin",

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A decision, copied out of the plan with all that acting on it needs. A call
  * therefore finishes on the plan that it began with, and holds up no reload. */
 #ifndef EM_VERDICT_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """make bench: prints the tables, and fails if a target is missed."""
 import sys
 

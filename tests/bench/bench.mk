@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 .PHONY: bench
 
 # PARTS may name some of: instructions loading throughput

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Instructions per request in Kamailio's receive_msg(), by callgrind."""
 import re
 from statistics import median

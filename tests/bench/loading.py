@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Load time and memory as the plan grows, in Kamailio's default 64 MB."""
 from statistics import median
 

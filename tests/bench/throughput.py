@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """SIPp's calls per second and 99th-percentile latency, against the floor's."""
 import time
 from pathlib import Path

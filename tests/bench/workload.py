@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The plans and the requests that are measured."""
 from itertools import product
 from math import inf

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The input is access headers, parted by '|'. Every second one is a
  * Cellular-Network-Info. */
 #include "invariants.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The input is a spreadsheet. Its length chooses the options. */
 #include <stdlib.h>
 

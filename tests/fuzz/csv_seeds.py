@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Writes the sheets in the tables of the import tests into a folder."""
 import runpy
 import sys

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # make fuzz: libFuzzer on each parser, for FUZZ_SECONDS each. make fuzz-uri,
 # fuzz-access, fuzz-plan and fuzz-csv run one. What a fuzzer learns stays in
 # $(FUZZ)/corpus, and an input that fails is left in $(FUZZ).

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What must hold whatever the input. The fuzzers run from the top of the
  * repository. */
 #ifndef FUZZ_INVARIANTS_H

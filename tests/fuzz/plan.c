@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The input is a plan and, from <emergency-catalogue on, its catalogue. */
 #include <stdlib.h>
 

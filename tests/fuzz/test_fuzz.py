@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """A few seconds of each fuzzer; make fuzz runs them for ten minutes."""
 import os
 import re

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The input is a Request-URI, and any other value that a script passes on. */
 #include "invariants.h"
 

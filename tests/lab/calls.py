@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Short ways to set a scene with bare sockets."""
 from lab.sip import DOMAIN, Message, Peer, cell
 

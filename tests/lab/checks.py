@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """What a 380 and a 403 must look like, and what a handset makes of them."""
 import json
 import subprocess

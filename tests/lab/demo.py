@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """make demo: calls through the shipped P-CSCF. make run: keeps it up."""
 import signal
 import sys

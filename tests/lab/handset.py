@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The steps of SIPp scenarios for a handset."""
 from itertools import count
 from typing import Sequence

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """A running Kamailio with the module, and its RPC."""
 import json
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """SIPp scenarios for the other side: an S-CSCF and E-CSCFs."""
 from lab.handset import send
 

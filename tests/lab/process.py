@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """A child process that is waited for by its readiness and ended by its id."""
 import os
 import signal

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """SIP messages, and a bare socket for what SIPp cannot send or check."""
 import os
 import re

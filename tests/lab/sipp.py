@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Runs a SIPp scenario, and reads what went over the wire from its trace."""
 import re
 from pathlib import Path

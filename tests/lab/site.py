@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """A network on loopback addresses of its own, and all that runs in it."""
 import os
 import random

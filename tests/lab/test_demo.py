@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """make demo and make run, as a user types them."""
 import os
 import re

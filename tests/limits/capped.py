@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Builds plans, and runs their readers under caps on memory and CPU time."""
 import os
 import re

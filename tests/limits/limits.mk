@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # make limits: the limits of docs/limits.md, under caps on memory and CPU time.
 
 .PHONY: limits

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Loads a plan as the module does, and prints the bytes that it takes. */
 #include <stdio.h>
 

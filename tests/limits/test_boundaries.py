@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Each limit of docs/limits.md: at it a plan loads, and one past it not."""
 import json
 

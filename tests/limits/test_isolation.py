@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """A plan makes its reader open nothing but a local catalogue."""
 import ctypes
 import os

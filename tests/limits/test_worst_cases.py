@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Files that would take a careless reader hours, or all the memory."""
 import itertools
 import string

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Every way to build and install gives a module that answers 380."""
 import os
 import shutil

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A Kamailio module for the tests. fail_allocation(N) makes the Nth allocation
  * from then on fail, private or shared, until the route ends.
  * It logs when that happens, so that a test knows when it has run out. */

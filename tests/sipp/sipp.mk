@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # The SIPp suite: on the installed Kamailio, under sanitizers, and on 6.0.
 
 .PHONY: sipp-programs test-sipp test-asan test-compat

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Each allocation in Kamailio's memory fails in turn."""
 import itertools
 import select

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Real clients: JsSIP on the eP-CSCF, and baresip on the P-CSCF."""
 import os
 import subprocess

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """E-CSCFs that fail, and callers that give up."""
 import pytest
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Whole flows through the shipped P-CSCF, with SIPp on both sides."""
 import pytest
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The include on Kamailio's IMS registrar, in a network namespace: in the
 shipped configuration, and in Kamailio's own example changed as documented."""
 import os

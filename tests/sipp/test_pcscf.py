@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """What the shipped P-CSCF believes, remembers and leaves alone."""
 import pytest
 

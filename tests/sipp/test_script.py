@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The script interface, on the module alone."""
 import random
 import shutil

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 // node webrtc-call.js URL NUMBER: registers with JsSIP, dials, hangs up, and
 // prints the final reply. Node has no WebRTC, so the offer is a fixed one.
 'use strict';

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """make soak: mixed requests during reloads, good and bad.
 
 No request is sent twice, so one that is dropped counts as lost. Each reply must

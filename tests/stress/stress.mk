@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 .PHONY: soak fleet
 
 REQUESTS ?= 1000000

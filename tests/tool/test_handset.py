@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 import pytest
 
 PATH = "sip:term@pcscf.example.net;lr"

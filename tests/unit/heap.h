@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Makes the engine's allocations fail, and counts everyone's. */
 #ifndef UNIT_HEAP_H
 #define UNIT_HEAP_H

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Adds up the JSON of gcov, and fails under the given percentage."""
 import json
 import sys

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Random plans, and a slow reading of the rules to hold the engine against.
  * Numbers are short and made of 1 and 2, so that they collide all the time. */
 #ifndef UNIT_MODEL_H

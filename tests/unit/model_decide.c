@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The rules with no index: every entry of every list is tried in every way. */
 #include "model.h"
 

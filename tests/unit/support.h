@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What the tables of the unit tests are made of. They run from the top of the
  * repository. */
 #ifndef UNIT_SUPPORT_H

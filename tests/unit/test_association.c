@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* TS 24.371 7.4.4: the lists of a normal registration, and the action. */
 #include "support.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Each row is a branch of a list, or a row of a table, in TS 24.229. */
 #include "engine/request/service.h"
 #include "support.h"

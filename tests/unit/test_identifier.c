@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a Request-URI is read as. */
 #include "support.h"
 

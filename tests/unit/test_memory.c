@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Deciding needs no memory, and loading survives the lack of it. */
 #include <stdio.h>
 #include <stdlib.h>

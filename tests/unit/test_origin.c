@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Where a request comes from, and over which access. */
 #include "support.h"
 

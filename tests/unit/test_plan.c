@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Plans that load: what they hold, and what they take from a catalogue. */
 #include "engine/load/load.h"
 #include "support.h"

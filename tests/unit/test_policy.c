@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* <when>, the other registrations, inbound roamers and emergency REGISTER. */
 #include "support.h"
 

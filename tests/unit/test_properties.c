@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What holds for every plan and call. A test's number is its seed. */
 #include <stdio.h>
 

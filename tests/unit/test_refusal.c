@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Plans that are refused, each with its line and cause. */
 #include "engine/load/load.h"
 #include "support.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Plans as people type them, and as their editors save them. */
 #include <iconv.h>
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # make test-unit and make coverage. Each test_X.c here defines X_suite().
 
 .PHONY: need-check coverage

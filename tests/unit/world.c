@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The lists that most tables dial into. The partners are made up. */
 #include "support.h"
 

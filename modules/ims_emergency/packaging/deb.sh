@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # deb.sh STAGE VERSION KAMAILIO OUTPUT
 # Packs STAGE/debian/package into a .deb in OUTPUT. A module loads only into the
 # Kamailio that it was built for, so the package depends on exactly that one.

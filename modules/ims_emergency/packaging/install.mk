@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 .PHONY: install deb
 
 VERSION := 1.0.0

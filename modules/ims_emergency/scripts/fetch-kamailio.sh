@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # fetch-kamailio.sh DIR [SUITE]
 # Unpacks Debian's source of the installed Kamailio into DIR, or that of another
 # suite. It asks this machine's own mirrors, and leaves apt's state alone.

@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # kamailio-flags.sh SOURCE BINARY
 # Prints the compiler flags for a module of the Kamailio whose source is in
 # SOURCE, and fails unless BINARY would load such a module: its loader insists

@@ -1,4 +1,5 @@
 #!/bin/sh
+# SPDX-License-Identifier: GPL-2.0-or-later
 # Installs those of the given Debian packages that are missing. PACKAGE:COMMAND
 # counts as present if COMMAND is on the PATH, wherever it came from.
 set -eu

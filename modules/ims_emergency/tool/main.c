@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* emergency-plan: the operator's command. */
 #include <errno.h>
 #include <stdlib.h>

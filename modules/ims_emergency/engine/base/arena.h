@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Memory that is taken piece by piece and given back all at once. */
 #ifndef EM_ARENA_H
 #define EM_ARENA_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Why a file was refused, and where. */
 #ifndef EM_FAILURE_H
 #define EM_FAILURE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "text.h"
 
 em_str_t em_trim(em_str_t text)

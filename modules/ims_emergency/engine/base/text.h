@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Pointer-and-length strings. ASCII rules throughout, whatever the locale. */
 #ifndef EM_TEXT_H
 #define EM_TEXT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "association.h"
 
 static void add(em_association_t *association, em_tier_t tier)

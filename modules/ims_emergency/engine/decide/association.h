@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Which lists are associated with a request: TS 24.371 7.4.4, items 1 to 3. */
 #ifndef EM_ASSOCIATION_H
 #define EM_ASSOCIATION_H

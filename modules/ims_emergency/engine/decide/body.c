@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "body.h"
 
 /* No comment, no character reference and no empty <action>: open handset

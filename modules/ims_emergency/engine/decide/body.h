@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The 3GPP IM CN subsystem XML body (TS 24.229 7.6) of a 380 or a 403. */
 #ifndef EM_BODY_H
 #define EM_BODY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* TS 24.371 7.4.4, and beside it what a P-CSCF does on other registrations. */
 #include "decision.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The decision: a pure function of a plan and a request. It takes no lock and
  * allocates nothing. What it returns points into both. */
 #ifndef EM_DECISION_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "origin.h"
 
 const char *const em_whereabouts_names[] = {"unknown", "home", "abroad", NULL};

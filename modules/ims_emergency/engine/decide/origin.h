@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* From which country and roaming partner a request comes. */
 #ifndef EM_ORIGIN_H
 #define EM_ORIGIN_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "draft.h"
 
 void *em_draft_alloc(em_draft_t *draft, em_arena_t *arena, size_t size)

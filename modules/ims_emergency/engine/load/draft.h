@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A plan while it loads. The order of a plan's elements is free, so they are
  * first read into this draft (read_*.c) and then linked (link.c). */
 #ifndef EM_DRAFT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Turns a draft into a plan: resolves what its elements say of each other. */
 #include <stdlib.h>
 

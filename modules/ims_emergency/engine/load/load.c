@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Loading a plan: read it, read its catalogue, link, and run its tests. */
 #include "load.h"
 

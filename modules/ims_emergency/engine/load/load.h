@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* From a file to a plan. */
 #ifndef EM_LOAD_H
 #define EM_LOAD_H

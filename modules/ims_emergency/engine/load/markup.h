@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Streams XML through libxml2 against a table of the elements that may occur.
  * It builds no tree, reads no DTD and resolves no entity. */
 #ifndef EM_MARKUP_H

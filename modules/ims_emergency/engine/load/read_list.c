@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* <country>, <partner> and what they hold. */
 #include "../request/service.h"
 #include "draft.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The elements that describe the operator and its network. */
 #include "draft.h"
 

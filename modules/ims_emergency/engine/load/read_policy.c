@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* <policy>, <when> and <assume>. */
 #include "../decide/body.h"
 #include "../request/service.h"

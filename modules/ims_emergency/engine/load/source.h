@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The one place that reads a user's file and turns it into UTF-8 text. */
 #ifndef EM_SOURCE_H
 #define EM_SOURCE_H

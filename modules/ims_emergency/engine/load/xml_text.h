@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Makes a file's bytes ready for libxml2. */
 #ifndef EM_XML_TEXT_H
 #define EM_XML_TEXT_H

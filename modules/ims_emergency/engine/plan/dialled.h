@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a Request-URI hits in the index, before anything is known of the caller.
  * For an ordinary request this is all the work there is. */
 #ifndef EM_DIALLED_H

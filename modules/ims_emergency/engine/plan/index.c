@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "index.h"
 
 static inline void probe(const em_index_t *index, const char *text, size_t len,

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* One hash table over every way to dial every entry of every list, so that the
  * cost of a request does not depend on the size of the plan. */
 #ifndef EM_INDEX_H

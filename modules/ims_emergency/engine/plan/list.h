@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The "configurable lists" of TS 24.371 7.4.4: one for each country and one
  * for each roaming partner. */
 #ifndef EM_LIST_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What one list, or several that could each be the caller's, make of a hit. */
 #ifndef EM_MATCH_H
 #define EM_MATCH_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "plan.h"
 
 const char *const em_role_names[] = {"pcscf", "epcscf", NULL};

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* An operator's plan, loaded: immutable, indexed, and all in one arena. */
 #ifndef EM_PLAN_H
 #define EM_PLAN_H

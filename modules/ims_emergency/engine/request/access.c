@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "access.h"
 
 const char *const em_access_names[] = {"unknown", "geran", "utran", "eutran",

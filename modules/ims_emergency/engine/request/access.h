@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* P-Access-Network-Info and Cellular-Network-Info (RFC 7315 5.4, RFC 7913). */
 #ifndef EM_ACCESS_H
 #define EM_ACCESS_H

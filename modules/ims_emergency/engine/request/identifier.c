@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "identifier.h"
 
 /* What a character is in the user part of a URI. */

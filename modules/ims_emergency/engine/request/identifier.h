@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The emergency service identifier in a Request-URI, read from its raw text:
  * a URI that a strict parser would refuse must not hide an emergency. */
 #ifndef EM_IDENTIFIER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Networks and countries, as scripts, plans and headers name them. */
 #ifndef EM_PLACE_H
 #define EM_PLACE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "request.h"
 
 const char *const em_registration_names[] = {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* All that a decision knows of a request. */
 #ifndef EM_REQUEST_H
 #define EM_REQUEST_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "service.h"
 
 const char *const em_standard_urns[] = {EM_SOS, EM_SOS ".police",

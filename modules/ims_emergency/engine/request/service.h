@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Service URNs (RFC 5031). Every URN here is in lower case. */
 #ifndef EM_SERVICE_H
 #define EM_SERVICE_H

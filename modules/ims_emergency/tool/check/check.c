@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* emergency-plan check: whether the module loads a plan, and its hazards. */
 #include "check.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The hazards of a plan that loads. */
 #ifndef TOOL_CHECK_H
 #define TOOL_CHECK_H

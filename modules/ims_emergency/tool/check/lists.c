@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Hazards in one country, partner or entry. */
 #include "check.h"
 #include "engine/request/service.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Hazards that show only with all lists side by side. */
 #include <stdlib.h>
 

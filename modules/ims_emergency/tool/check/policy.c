@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Hazards in <policy>, <when> and <assume>. */
 #include "check.h"
 #include "engine/request/service.h"

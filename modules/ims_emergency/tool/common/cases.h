@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The few requests that stand for all: a policy cannot tell apart methods that
  * it does not name, nor services. check and diff put these to em_decide(). */
 #ifndef TOOL_CASES_H

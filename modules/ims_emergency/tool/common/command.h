@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The commands of emergency-plan, and how their arguments are read. */
 #ifndef TOOL_COMMAND_H
 #define TOOL_COMMAND_H

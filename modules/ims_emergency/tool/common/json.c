@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "json.h"
 
 static void start_value(json_t *json, const char *key)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Writes one JSON document as it goes. It allocates nothing. */
 #ifndef TOOL_JSON_H
 #define TOOL_JSON_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The parts of a plan, as the commands name them to people. */
 #ifndef TOOL_NAMES_H
 #define TOOL_NAMES_H

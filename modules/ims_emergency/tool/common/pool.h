@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Memory and strings that last as long as the command, for check and diff.
  * Where memory runs out, the command ends with EXIT_TROUBLE. */
 #ifndef TOOL_POOL_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Errors and warnings: compiler-style lines, or the start of a JSON document.
  * It allocates nothing. */
 #ifndef TOOL_REPORT_H

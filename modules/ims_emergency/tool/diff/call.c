@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* One Request-URI from one kind of caller, on every registration, access and
  * method. A policy sees only the gist of a match, so these many decisions are
  * made once for each pair of gists, not once for each number. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The kinds of caller that either plan can tell apart. From wide to narrow:
  * abroad, in a country, on a partner's network there. */
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What is worth dialling as one kind of caller: every spelling in the lists
  * that set this caller apart from the wider kind. */
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* emergency-plan diff: the calls that two plans treat differently. */
 #include "diff.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Two plans are compared by the decisions that they give: for each kind of
  * caller (diff_callers.c), on all that is worth dialling there (diff_dial.c),
  * under each condition that a policy can test (diff_call.c). */

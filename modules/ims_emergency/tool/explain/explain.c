@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* emergency-plan explain: one request, from its origin to the handset. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A decision with all that led to it, as text or as JSON. */
 #ifndef TOOL_EXPLANATION_H
 #define TOOL_EXPLANATION_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* emergency-plan handset: a captured response, through the handset model. */
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What a handset does on a 380, by three change requests to TS 24.229: clause
  * 4.7.X, annex XX, which is the same as a table, and annex U (5GS).
  * The handset selects the domain, so the model answers for both. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Reads a captured SIP response as a handset would. */
 #ifndef TOOL_RESPONSE_H
 #define TOOL_RESPONSE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The handset model's options and output, for explain and handset alike. */
 #ifndef TOOL_RETRY_H
 #define TOOL_RETRY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The values in cells, and what spreadsheets do to them. */
 #include "engine/request/service.h"
 #include "sheet.h"

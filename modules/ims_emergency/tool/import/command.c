@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* emergency-plan import: the options and the file, around import_csv(). */
 #include <errno.h>
 #include <limits.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "csv.h"
 
 #define NO_BREAK_SPACE "\xc2\xa0"

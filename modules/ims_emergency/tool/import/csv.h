@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Records of RFC 4180 text with LF line ends and any separator. */
 #ifndef TOOL_CSV_H
 #define TOOL_CSV_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Which row is the header, what parts its cells, and which column is which. */
 #include "sheet.h"
 

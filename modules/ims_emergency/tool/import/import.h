@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A roaming team's spreadsheet as plan XML. */
 #ifndef TOOL_IMPORT_H
 #define TOOL_IMPORT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Rows as items. A merged cell is saved as blanks below its first row. */
 #include <stdlib.h>
 

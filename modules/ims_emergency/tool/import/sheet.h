@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A spreadsheet while it is imported: header, then rows, then XML. */
 #ifndef TOOL_SHEET_H
 #define TOOL_SHEET_H

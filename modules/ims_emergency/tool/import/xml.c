@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Items in the order of a plan, and as its XML. */
 #include <stdlib.h>
 
