@@ -169,6 +169,7 @@ void em_decide_dialled(const em_plan_t *plan, const em_request_t *request,
 	*decision = (em_decision_t){0};
 	memcpy(decision->number.text, dialled->number.text, dialled->number.len);
 	decision->number.len = dialled->number.len;
+	decision->dialled_urn = dialled->urn.len > 0;
 	em_find_origin(plan, request, &decision->origin);
 	em_associate(
 			plan, &request->facts, &decision->origin, &decision->association);
@@ -229,6 +230,7 @@ void em_decide_register(const em_plan_t *plan, const em_request_t *request,
 		if(i == 0 || decision->accept) {
 			decision->why = outcome.why;
 			decision->reason = outcome.rule->reason;
+			decision->resource_priority = outcome.rule->resource_priority;
 		}
 	}
 }

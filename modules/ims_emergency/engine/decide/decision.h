@@ -17,6 +17,8 @@ typedef struct em_decision
 	em_association_t association;
 	em_match_t match;	   /* has no entry for a standard URN */
 	const em_rule_t *rule; /* NULL where nothing matched */
+	bool dialled_urn;	   /* the handset itself dialled a service URN */
+	bool via_scscf; /* it proceeds through the S-CSCF: 5.2.10.4 step 1A */
 	/* For a 380, be it the decision or the last resort of a call that could
 	 * not proceed. */
 	bool register_first;   /* <action>emergency-registration</action> */
@@ -40,8 +42,11 @@ typedef struct em_register_decision
 {
 	bool accept;
 	bool anonymous; /* a call without registration would proceed */
+	/* It is refused, but with the 420 and the local answer of 5.2.10.5. */
+	bool giba;
 	const char *why;
-	const char *reason; /* escaped for XML */
+	const char *reason;			   /* escaped for XML */
+	const char *resource_priority; /* or NULL */
 	em_origin_t origin;
 } em_register_decision_t;
 

@@ -10,8 +10,8 @@
 #include "draft.h"
 #include "source.h"
 
-#ifndef EM_INSTALLED_CATALOGUE
-#define EM_INSTALLED_CATALOGUE "/usr/share/ims-emergency/countries.xml"
+#ifndef EM_DATADIR
+#define EM_DATADIR "/usr/share/ims-emergency"
 #endif
 
 #define PLAN "emergency-plan"
@@ -49,7 +49,14 @@ static const em_element_t elements[] = {
 		{CATALOGUE, "", "version", false, em_read_root},
 		{NULL, NULL, NULL, false, NULL}};
 
-/* As <catalogue> says; without one, beside the plan or else as installed. */
+static const char *default_catalogue = EM_DATADIR "/countries.xml";
+
+void em_set_default_catalogue(const char *path)
+{
+	default_catalogue = path;
+}
+
+/* As <catalogue> says; without one, beside the plan or else the default. */
 static const char *find_catalogue(em_draft_t *draft)
 {
 	const char *href =
@@ -63,8 +70,8 @@ static const char *find_catalogue(em_draft_t *draft)
 		return NULL;
 	snprintf(path, size, "%.*s%s", folder, plan, href);
 	if(!draft->catalogue_href && access(path, F_OK) != 0
-			&& access(EM_INSTALLED_CATALOGUE, F_OK) == 0)
-		return EM_INSTALLED_CATALOGUE;
+			&& access(default_catalogue, F_OK) == 0)
+		return em_draft_copy(draft, &draft->plan->arena, default_catalogue);
 	return path;
 }
 

@@ -14,4 +14,8 @@ em_plan_t *em_plan_load(
 em_plan_t *em_plan_parse(const char *path, em_str_t bytes,
 		const em_allocator_t *allocator, em_error_t *error);
 
+/* Names the catalogue of a plan that has no <catalogue> and no countries.xml
+ * beside it, in place of the installed one. The path is not copied. */
+void em_set_default_catalogue(const char *path);
+
 #endif

@@ -16,6 +16,15 @@ static bool set_subscriber(em_facts_t *facts, em_str_t value)
 	return true;
 }
 
+static bool set_flag(
+		bool *flag, em_str_t value, const char *on, const char *off)
+{
+	if(!em_equal(value, on) && !em_equal(value, off))
+		return false;
+	*flag = em_equal(value, on);
+	return true;
+}
+
 bool em_facts_set(em_facts_t *facts, em_str_t key, em_str_t value)
 {
 	value = em_trim(value);
@@ -23,12 +32,12 @@ bool em_facts_set(em_facts_t *facts, em_str_t key, em_str_t value)
 		return em_place_parse(value, &facts->origin);
 	if(em_equal(key, "subscriber"))
 		return set_subscriber(facts, value);
-	if(em_equal(key, "trusted")) {
-		if(!em_equal(value, "yes") && !em_equal(value, "no"))
-			return false;
-		facts->trusted = em_equal(value, "yes");
-		return true;
-	}
+	if(em_equal(key, "trusted"))
+		return set_flag(&facts->trusted, value, "yes", "no");
+	if(em_equal(key, "media"))
+		return set_flag(&facts->cs_media, value, "cs", "ps");
+	if(em_equal(key, "bearer"))
+		return set_flag(&facts->emergency_bearer, value, "emergency", "normal");
 	if(em_equal(key, "registration")) {
 		int index = em_name_index(value, em_registration_names);
 

@@ -3,6 +3,8 @@
 #ifndef EM_REQUEST_H
 #define EM_REQUEST_H
 
+#include <time.h>
+
 #include "access.h"
 
 typedef enum em_registration
@@ -18,10 +20,15 @@ extern const char *const em_registration_names[];
 typedef struct em_facts
 {
 	em_place_t origin;
+	em_place_t held_origin; /* the one that the registration holds */
+	bool held_is_location;	/* that one is a reported user location */
 	em_place_t subscriber;
 	bool subscriber_mnc_padded; /* 001 may then be 01 */
 	bool trusted; /* network-provided values are the network's own */
 	em_registration_t registration;
+	bool local_registration; /* the P-CSCF answered its emergency REGISTER */
+	bool emergency_bearer;
+	bool cs_media; /* the SDP describes circuit-switched media */
 } em_facts_t;
 
 typedef struct em_request
@@ -31,10 +38,11 @@ typedef struct em_request
 	em_facts_t facts;
 	const em_access_headers_t *headers; /* or NULL */
 	em_access_t access;					/* where no header names one */
+	time_t now; /* to tell the age of a cell-time by; 0 if not known */
 } em_request_t;
 
-/* States `origin`, `subscriber`, `trusted` or `registration`. False, with the
- * facts untouched, for any other key or a bad value. */
+/* States `origin`, `subscriber`, `trusted`, `registration`, `media` or `bearer`.
+ * False, with the facts untouched, for any other key or a bad value. */
 bool em_facts_set(em_facts_t *facts, em_str_t key, em_str_t value);
 
 #endif
