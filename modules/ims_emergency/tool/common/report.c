@@ -108,3 +108,9 @@ bool report_end(report_t *report)
 	}
 	return !report->errors;
 }
+
+void report_text_result(report_t *report, const char *key, const char *text)
+{
+	json_string(&report->json, key, text);
+	json_close(&report->json, '}');
+}

@@ -54,6 +54,9 @@ bool report_failure(
  * error there is no result: the document is closed, and this is false. */
 bool report_end(report_t *report);
 
+/* Closes the document with a result that is one string. */
+void report_text_result(report_t *report, const char *key, const char *text);
+
 /* Writes text with '?' for whatever a terminal might obey. */
 void print_text(FILE *out, em_str_t text);
 
