@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# make               the module and the tool, in build/
+# make               the modules and the tool, in build/
 # make demo, run     calls through a P-CSCF on loopback; that P-CSCF, kept up
 # make test, lint    docs/testing.md has these and the longer runs
 # make install, deb
@@ -8,33 +8,44 @@
 
 BUILD ?= build
 MODULE := modules/ims_emergency
+RX := modules/ims_emergency_rx
 NEED := $(MODULE)/scripts/need.sh
 PYTHON := PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3
 PREFIX ?= /usr
+DATADIR = $(PREFIX)/share/ims-emergency
+VERSION := 1.1.0
 
 CFLAGS ?= -O2 -g
 BASE_CFLAGS = -D_DEFAULT_SOURCE -Wall -Wextra -Werror -I$(MODULE) \
-	-isystem /usr/include/libxml2
+	-isystem /usr/include/libxml2 -DEM_VERSION='"$(VERSION)"' \
+	-DEM_DATADIR='"$(DATADIR)"'
 ENGINE_CFLAGS = -std=c11 $(BASE_CFLAGS)
 MODULE_CFLAGS = -std=gnu11 $(BASE_CFLAGS) @$(BUILD)/kamailio.flags \
-	-DMOD_NAME='"ims_emergency"'
+	-DMOD_NAME='"$(MOD_NAME)"'
+MOD_NAME = ims_emergency
 ENGINE_LIBS := -lxml2 -lmd
+TOOL_LIBS := -ljansson -lcsv -lzip $(ENGINE_LIBS)
 
 ENGINE_SOURCES := $(wildcard $(MODULE)/engine/*/*.c)
 HEADERS := $(wildcard $(MODULE)/*.h $(MODULE)/*/*.h $(MODULE)/*/*/*.h)
 MODULE_SOURCES := $(wildcard $(MODULE)/*.c)
+RX_SOURCES := $(wildcard $(RX)/*.c)
 TOOL_SOURCES := $(wildcard $(MODULE)/tool/*.c $(MODULE)/tool/*/*.c)
 HANDSET_MODEL := $(MODULE)/tool/handset/model.c
-objects = $(1:$(MODULE)/%.c=$(BUILD)/obj/%.o)
+objects = $(1:modules/%.c=$(BUILD)/obj/%.o)
+MODULES := ims_emergency $(if $(RX_SOURCES),ims_emergency_rx)
 
-.PHONY: all clean need-compiler need-kamailio FORCE
+.PHONY: all clean need-compiler need-tool need-kamailio FORCE
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
 
-all: $(BUILD)/ims_emergency.so $(BUILD)/emergency-plan
+all: $(MODULES:%=$(BUILD)/%.so) $(BUILD)/emergency-plan
 
 need-compiler:
 	@$(NEED) gcc libc6-dev libxml2-dev libmd-dev
+
+need-tool: need-compiler
+	@$(NEED) libjansson-dev libcsv-dev libzip-dev iso-codes
 
 # The Kamailio to build for: the installed one, or the tree in KAMAILIO_SRC.
 ifdef KAMAILIO_SRC
@@ -56,18 +67,29 @@ $(BUILD)/kamailio.flags: FORCE | need-kamailio
 	@$(MODULE)/scripts/kamailio-flags.sh "$(KAMAILIO_TREE)" "$(KAMAILIO)" >$@.$$$$ \
 		&& { cmp -s $@.$$$$ $@ || cp $@.$$$$ $@; }; ok=$$?; rm -f $@.$$$$; exit $$ok
 
+# The same for the two defines, so that a new PREFIX compiles their users again.
+$(BUILD)/defines: FORCE
+	@mkdir -p $(@D)
+	@echo '$(VERSION) $(DATADIR)' | cmp -s - $@ || echo '$(VERSION) $(DATADIR)' >$@
+
+$(call objects,$(shell grep -rlE --include='*.c' 'EM_(DATADIR|VERSION)' modules)): \
+	$(BUILD)/defines
+
 # Link-time optimisation keeps the path of an ordinary request in one piece.
 COMPILE = $(CC) $(CPPFLAGS) $(CFLAGS) -flto -flto-partition=one -fPIC \
 	-fno-semantic-interposition
 
+$(call objects,$(TOOL_SOURCES)): | need-tool
 $(call objects,$(ENGINE_SOURCES) $(TOOL_SOURCES)): \
-		$(BUILD)/obj/%.o: $(MODULE)/%.c $(HEADERS) | need-compiler
+		$(BUILD)/obj/%.o: modules/%.c $(HEADERS) | need-compiler
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(COMPILE) $(ENGINE_CFLAGS) -c -o $@ $<
 
-$(call objects,$(MODULE_SOURCES)): \
-		$(BUILD)/obj/%.o: $(MODULE)/%.c $(HEADERS) $(BUILD)/kamailio.flags
+$(call objects,$(RX_SOURCES)): MOD_NAME = ims_emergency_rx
+$(call objects,$(RX_SOURCES)): $(wildcard $(RX)/*.h)
+$(call objects,$(MODULE_SOURCES) $(RX_SOURCES)): \
+		$(BUILD)/obj/%.o: modules/%.c $(HEADERS) $(BUILD)/kamailio.flags
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(COMPILE) $(MODULE_CFLAGS) -c -o $@ $<
@@ -77,9 +99,14 @@ $(BUILD)/ims_emergency.so: $(MODULE)/scripts/exports.map \
 	@echo "LD $@"
 	@$(COMPILE) $(LDFLAGS) -shared -o $@ -Wl,--version-script=$^ $(ENGINE_LIBS)
 
+$(BUILD)/ims_emergency_rx.so: $(MODULE)/scripts/exports.map \
+		$(call objects,$(RX_SOURCES))
+	@echo "LD $@"
+	@$(COMPILE) $(LDFLAGS) -shared -o $@ -Wl,--version-script=$^
+
 $(BUILD)/emergency-plan: $(call objects,$(TOOL_SOURCES) $(ENGINE_SOURCES))
 	@echo "LD $@"
-	@$(COMPILE) $(LDFLAGS) -o $@ $^ $(ENGINE_LIBS)
+	@$(COMPILE) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS)
 
 clean:
 	rm -rf $(BUILD)

@@ -14,7 +14,7 @@ need-lab:
 	@$(NEED) python3 sip-tester netbase
 
 test-programs: all need-lab
-	@$(NEED) python3-pytest libxml2-utils
+	@$(NEED) python3-pytest python3-pytest-xdist libxml2-utils
 
 test: test-programs
 	@rm -rf $(RESULTS) && mkdir -p $(RESULTS)
@@ -28,13 +28,14 @@ test: test-programs
 sources = $(shell find modules cfg tests .ci -name '$(1)' | sort)
 C_FILES = $(call sources,*.c)
 # Those that include a header of Kamailio's, directly or through the module's.
-KAMAILIO_C_FILES = $(MODULE_SOURCES) $(wildcard tests/sipp/*.c)
+KAMAILIO_C_FILES = $(MODULE_SOURCES) $(RX_SOURCES) \
+	$(shell grep -rl --include='*.c' '^MODULE_VERSION' tests)
 tidy = printf '%s\n' $(1) | xargs -P "$$(nproc)" -I FILE \
 	clang-tidy --quiet FILE -- $(2) -fno-caret-diagnostics
 
 lint: lint-c lint-scripts
 
-lint-c: $(BUILD)/kamailio.flags
+lint-c: $(BUILD)/kamailio.flags need-tool
 	@$(NEED) clang-format clang-tidy check
 	@clang-format --dry-run -Werror $(C_FILES) $(call sources,*.h)
 	@$(call tidy,$(filter-out $(KAMAILIO_C_FILES),$(C_FILES)),$(ENGINE_CFLAGS))

@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# make fuzz: libFuzzer on each parser, for FUZZ_SECONDS each. make fuzz-uri,
-# fuzz-access, fuzz-plan and fuzz-csv run one. What a fuzzer learns stays in
-# $(FUZZ)/corpus, and an input that fails is left in $(FUZZ).
+# make fuzz: libFuzzer on each parser, for FUZZ_SECONDS each. make fuzz-NAME
+# runs one. What a fuzzer learns stays in $(FUZZ)/corpus, and an input that
+# fails is left in $(FUZZ).
+#
+# A file NAME.c here that defines LLVMFuzzerTestOneInput is a fuzzer, and may
+# call the engine and the tool. It starts from what the unit tests write down,
+# the files in seeds/NAME, and what NAME_seeds.py puts into the folder given it.
 
 FUZZ := $(BUILD)/fuzz
 FUZZ_SECONDS ?= 600
-FUZZ_PARSERS := uri access plan csv
+FUZZ_PARSERS := $(basename $(notdir \
+	$(shell grep -l LLVMFuzzerTestOneInput tests/fuzz/*.c)))
 FUZZERS := $(FUZZ_PARSERS:%=$(FUZZ)/%)
 FUZZ_CFLAGS = $(ENGINE_CFLAGS) -O1 -g -fno-sanitize-recover=all \
 	-fsanitize=fuzzer,address,undefined -DEM_BLOCK_SIZE=0
@@ -13,7 +18,7 @@ fuzz_objects = $(patsubst %.c,$(FUZZ)/obj/%.o,$(1))
 
 .PHONY: need-fuzzer fuzz $(FUZZ_PARSERS:%=fuzz-%)
 
-need-fuzzer: need-compiler
+need-fuzzer: need-tool
 	@$(NEED) clang libclang-rt-dev llvm
 
 $(FUZZ)/obj/%.o: %.c $(HEADERS) $(wildcard tests/fuzz/*.h) | need-fuzzer
@@ -21,23 +26,27 @@ $(FUZZ)/obj/%.o: %.c $(HEADERS) $(wildcard tests/fuzz/*.h) | need-fuzzer
 	@echo "CC $< (for fuzzing)"
 	@clang $(FUZZ_CFLAGS) -c -o $@ $<
 
+$(FUZZ)/product.a: $(call fuzz_objects,tests/fuzz/invariants.c \
+		$(ENGINE_SOURCES) $(filter-out %/main.c,$(TOOL_SOURCES)))
+	@rm -f $@ && ar qcs $@ $^
+
 $(FUZZ)/plan: FUZZ_LDFLAGS = -Wl,--wrap=em_read_regular_file
-$(FUZZ)/csv: $(call fuzz_objects,$(filter-out %/main.c,$(TOOL_SOURCES)))
-$(FUZZERS): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%.o \
-		$(call fuzz_objects,tests/fuzz/invariants.c $(ENGINE_SOURCES) \
-		$(HANDSET_MODEL))
+$(FUZZERS): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%.o $(FUZZ)/product.a
 	@echo "LD $@"
-	@clang $(FUZZ_CFLAGS) $(FUZZ_LDFLAGS) -o $@ $^ $(ENGINE_LIBS)
+	@clang $(FUZZ_CFLAGS) $(FUZZ_LDFLAGS) -o $@ $^ $(TOOL_LIBS)
 
 # The unit tests write down what they feed the engine.
 $(FUZZ)/seeds: $(BUILD)/unit/run tests/tool/test_import.py \
-		$(wildcard tests/tool/samples/*.csv)
+		$(wildcard tests/tool/samples/* tests/fuzz/*_seeds.py tests/fuzz/seeds/*/*)
 	@$(NEED) python3-pytest
 	@rm -rf $@ && mkdir -p $(FUZZ_PARSERS:%=$@/%)
 	@FUZZ_SEEDS=$@ CK_FORK=no CK_VERBOSITY=silent $< || true
 	@cp cfg/plan*.xml $@/plan
 	@cp tests/tool/samples/*.csv $@/csv
-	@$(PYTHON) tests/fuzz/csv_seeds.py $@/csv
+	@for name in $(FUZZ_PARSERS); do \
+		[ ! -d tests/fuzz/seeds/$$name ] || cp tests/fuzz/seeds/$$name/* $@/$$name; \
+		[ ! -e tests/fuzz/$${name}_seeds.py ] \
+			|| $(PYTHON) tests/fuzz/$${name}_seeds.py $@/$$name || exit; done
 	@for file in tests/unit/catalogues/*.xml; do \
 		cat tests/fuzz/plan.xml $$file >$@/plan/with-$${file##*/}; done
 

@@ -8,9 +8,11 @@ from pathlib import Path
 import pytest
 
 FUZZ = Path(os.environ.get("BUILD", "build")).resolve() / "fuzz"
+PARSERS = sorted(file.stem for file in Path(__file__).parent.glob("*.c")
+                 if "LLVMFuzzerTestOneInput" in file.read_text())
 
 
-@pytest.mark.parametrize("parser", ["uri", "access", "plan", "csv"])
+@pytest.mark.parametrize("parser", PARSERS)
 def test_fuzzer_finds_nothing(parser, tmp_path):
     done = subprocess.run(
         [FUZZ / parser, "-seed=1", "-max_total_time=4", "-timeout=60",

@@ -33,7 +33,9 @@ test-asan:
 		CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all'
 
 COMPAT := $(BUILD)/kamailio-trixie
-COMPAT_MODULES := app_lua async auth cfg_rpc corex ctl dispatcher htable \
+# What the suites load. The .mk file of a suite adds to it with +=.
+COMPAT_MODULES += app_lua async auth cfg_rpc corex ctl dispatcher htable \
+	cdp cdp_avp db_sqlite dmq ims_qos pike pipelimit \
 	ims_dialog ims_ipsec_pcscf ims_registrar_pcscf ims_usrloc_pcscf jsonrpcs \
 	kex maxfwd nathelper path pv registrar rr rtpengine sanity sdpops siputils sl \
 	statistics textops textopsx tls tm tmx usrloc websocket xhttp xhttp_prom xlog

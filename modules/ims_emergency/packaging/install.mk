@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 .PHONY: install deb
 
-VERSION := 1.0.0
 # Where the Kamailio that we build for looks for its modules.
 MODULE_DIR ?= $(shell $(KAMAILIO) -I | sed -n 's/^ *Default paths to modules: //p')
 SHARE := $(PREFIX)/share
