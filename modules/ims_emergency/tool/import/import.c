@@ -132,12 +132,10 @@ bool import_csv(em_str_t bytes, const char *name,
 			&& sheet_settle(&sheet) && check_loads(&sheet, *options))
 		render(&sheet, options, "", "", &xml);
 	ok = report_end(&sheet.report);
-	if(ok && options->json) {
-		json_string(&sheet.report.json, "xml", xml.s);
-		json_close(&sheet.report.json, '}');
-	} else if(ok) {
+	if(ok && options->json)
+		report_text_result(&sheet.report, "xml", xml.s);
+	else if(ok)
 		fwrite(xml.s, 1, xml.len, out);
-	}
 	free(xml.s);
 	free(text.s);
 	free(sheet.items);
