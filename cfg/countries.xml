@@ -4,11 +4,12 @@
 	cfg/catalogue/services.txt, not this file. An operator must confirm these
 	lists against its roaming agreements. See docs/catalogue.md.
 
-	Numbers and calling codes: libphonenumber, by way of python-phonenumbers
-	8.12.57 (The Libphonenumber Authors, David Drysdale; Apache-2.0).
+	Numbers and calling codes: libphonenumber, by way of google-libphonenumber
+	3.2.47 (The Libphonenumber Authors; Apache-2.0).
 	MCCs: mcc-mnc-list 1.1.11 (Peter Bakondy; MIT), drawn from Wikipedia.
-	Service types and corrections: model-labelled, and checked against
-	Android's emergency number database (AOSP, December 2023; Apache-2.0).
+	Service types and corrections: model-labelled, from Android's emergency
+	number database (AOSP, December 2023; Apache-2.0) and the travel advice of
+	the UK's FCDO (Open Government Licence) and Australia's Smartraveller.
 -->
 <emergency-catalogue version="1">
 	<country code="AD" mcc="213" calling-code="376">
@@ -17,7 +18,7 @@
 		<number service="ambulance">116</number>
 		<number service="fire">118</number>
 	</country>
-	<country code="AE" mcc="424" calling-code="971">
+	<country code="AE" mcc="424 430 431" calling-code="971">
 		<number>112</number>
 		<number service="fire">997</number>
 		<number service="ambulance">998</number>
@@ -27,7 +28,7 @@
 		<number>100</number>
 		<number>102</number>
 		<number>112</number>
-		<number>119</number>
+		<number service="police">119</number>
 	</country>
 	<country code="AG" mcc="344" calling-code="1">
 		<number>911</number>
@@ -49,9 +50,11 @@
 		<number>911</number>
 	</country>
 	<country code="AO" mcc="631" calling-code="244">
+		<number>110</number>
 		<number>112</number>
 		<number service="police">113</number>
 		<number service="fire">115</number>
+		<number>118</number>
 	</country>
 	<country code="AR" mcc="722" calling-code="54">
 		<number service="fire">100</number>
@@ -77,10 +80,11 @@
 	<country code="AW" mcc="363" calling-code="297">
 		<number>100</number>
 		<number>911</number>
+		<number>913</number>
 	</country>
 	<country code="AZ" mcc="400" calling-code="994">
-		<number>101</number>
-		<number>102</number>
+		<number service="fire">101</number>
+		<number service="police">102</number>
 		<number>103</number>
 		<number>112</number>
 	</country>
@@ -111,8 +115,9 @@
 	</country>
 	<country code="BF" mcc="613" calling-code="226">
 		<number service="police">17</number>
-		<number>18</number>
+		<number service="fire ambulance">18</number>
 		<number>112</number>
+		<number>1010</number>
 	</country>
 	<country code="BG" mcc="284" calling-code="359">
 		<number>112</number>
@@ -132,6 +137,8 @@
 	</country>
 	<country code="BJ" mcc="616" calling-code="229">
 		<number>112</number>
+		<number>114</number>
+		<number>116</number>
 		<number service="police">117</number>
 		<number service="fire">118</number>
 	</country>
@@ -155,6 +162,7 @@
 		<number>112</number>
 		<number service="ambulance">118</number>
 		<number service="fire">119</number>
+		<number>165</number>
 	</country>
 	<country code="BQ" mcc="362" calling-code="599">
 		<number>112</number>
@@ -258,11 +266,12 @@
 		<number service="fire">118</number>
 		<number service="ambulance">119</number>
 	</country>
-	<country code="CN" mcc="460" calling-code="86">
+	<country code="CN" mcc="460 461" calling-code="86">
 		<number service="police">110</number>
 		<number>112</number>
 		<number service="fire">119</number>
 		<number service="ambulance">120</number>
+		<number>12395</number>
 	</country>
 	<country code="CO" mcc="732" calling-code="57">
 		<number>112</number>
@@ -273,6 +282,8 @@
 	</country>
 	<country code="CR" mcc="712" calling-code="506">
 		<number>112</number>
+		<number>118</number>
+		<number>128</number>
 		<number>911</number>
 	</country>
 	<country code="CU" mcc="368" calling-code="53">
@@ -290,6 +301,8 @@
 	<country code="CW" mcc="362" calling-code="599">
 		<number>112</number>
 		<number>911</number>
+		<number>912</number>
+		<number>913</number>
 	</country>
 	<country code="CX" mcc="505" calling-code="61">
 		<number>000</number>
@@ -311,8 +324,8 @@
 		<number>112</number>
 	</country>
 	<country code="DJ" mcc="638" calling-code="253">
-		<number>17</number>
-		<number>18</number>
+		<number service="police">17</number>
+		<number service="fire">18</number>
 		<number>112</number>
 	</country>
 	<country code="DK" mcc="238" calling-code="45">
@@ -328,10 +341,11 @@
 		<number>911</number>
 	</country>
 	<country code="DZ" mcc="603" calling-code="213">
-		<number>14</number>
-		<number>17</number>
+		<number service="fire">14</number>
+		<number service="police">17</number>
 		<number>112</number>
-		<number>1548</number>
+		<number service="ambulance">1021</number>
+		<number service="police">1548</number>
 	</country>
 	<country code="EC" mcc="740" calling-code="593">
 		<number>101</number>
@@ -351,9 +365,9 @@
 	</country>
 	<country code="ER" mcc="657" calling-code="291">
 		<number>112</number>
-		<number>113</number>
+		<number service="police">113</number>
 		<number>114</number>
-		<number>116</number>
+		<number service="fire">116</number>
 	</country>
 	<country code="ES" mcc="214" calling-code="34">
 		<number service="ambulance">061</number>
@@ -369,6 +383,7 @@
 		<number>91</number>
 		<number>92</number>
 		<number>93</number>
+		<number>907</number>
 		<number>911</number>
 		<number>939</number>
 		<number>991</number>
@@ -378,8 +393,9 @@
 		<number>112</number>
 	</country>
 	<country code="FJ" mcc="542" calling-code="679">
+		<number>910</number>
 		<number>911</number>
-		<number>917</number>
+		<number service="police">917</number>
 	</country>
 	<country code="FK" mcc="750" calling-code="500">
 		<number>112</number>
@@ -403,6 +419,10 @@
 	<country code="GA" mcc="628" calling-code="241">
 		<number>18</number>
 		<number>112</number>
+		<number>117</number>
+		<number>177</number>
+		<number>0174</number>
+		<number>0880</number>
 		<number>1300</number>
 		<number>1730</number>
 	</country>
@@ -411,6 +431,9 @@
 		<number>999</number>
 	</country>
 	<country code="GD" mcc="352" calling-code="1">
+		<number>434</number>
+		<number>724</number>
+		<number>774</number>
 		<number>911</number>
 	</country>
 	<country code="GE" mcc="282" calling-code="995">
@@ -443,6 +466,7 @@
 		<number>112</number>
 		<number service="fire ambulance">190</number>
 		<number service="police">199</number>
+		<number>999</number>
 	</country>
 	<country code="GL" mcc="290" calling-code="299">
 		<number>112</number>
@@ -465,10 +489,12 @@
 		<number service="police">17</number>
 		<number service="fire">18</number>
 		<number>112</number>
+		<number service="marine">196</number>
 	</country>
 	<country code="GQ" mcc="627" calling-code="240">
 		<number>112</number>
 		<number>115</number>
+		<number>3101</number>
 	</country>
 	<country code="GR" mcc="202" calling-code="30">
 		<number service="police">100</number>
@@ -478,10 +504,11 @@
 		<number service="fire">199</number>
 	</country>
 	<country code="GT" mcc="704" calling-code="502">
-		<number>110</number>
+		<number service="police">110</number>
 		<number>112</number>
 		<number>120</number>
-		<number>123</number>
+		<number service="fire">122</number>
+		<number service="fire ambulance">123</number>
 	</country>
 	<country code="GU" mcc="310 311" calling-code="1">
 		<number>911</number>
@@ -489,8 +516,9 @@
 	<country code="GW" mcc="632" calling-code="245">
 		<number>112</number>
 		<number>113</number>
-		<number>117</number>
+		<number service="police">117</number>
 		<number>118</number>
+		<number>1313</number>
 	</country>
 	<country code="GY" mcc="738" calling-code="592">
 		<number>911</number>
@@ -503,6 +531,8 @@
 		<number>999</number>
 	</country>
 	<country code="HN" mcc="708" calling-code="504">
+		<number>195</number>
+		<number>198</number>
 		<number>199</number>
 		<number>911</number>
 	</country>
@@ -521,6 +551,7 @@
 		<number service="fire">115</number>
 		<number service="ambulance">116</number>
 		<number>118</number>
+		<number>122</number>
 	</country>
 	<country code="HU" mcc="216" calling-code="36">
 		<number service="ambulance">104</number>
@@ -549,7 +580,7 @@
 		<number>112</number>
 		<number>999</number>
 	</country>
-	<country code="IN" mcc="404 405" calling-code="91">
+	<country code="IN" mcc="404 405 406" calling-code="91">
 		<number>100</number>
 		<number service="fire">101</number>
 		<number service="ambulance">102</number>
@@ -562,9 +593,10 @@
 		<number>112</number>
 		<number>115</number>
 		<number>122</number>
+		<number>911</number>
 	</country>
 	<country code="IR" mcc="432" calling-code="98">
-		<number>110</number>
+		<number service="police">110</number>
 		<number>112</number>
 		<number service="ambulance">115</number>
 		<number service="fire">125</number>
@@ -610,9 +642,9 @@
 		<number>999</number>
 	</country>
 	<country code="KG" mcc="437" calling-code="996">
-		<number>101</number>
-		<number>102</number>
-		<number>103</number>
+		<number service="fire">101</number>
+		<number service="police">102</number>
+		<number service="ambulance">103</number>
 		<number>112</number>
 	</country>
 	<country code="KH" mcc="456" calling-code="855">
@@ -636,9 +668,12 @@
 		<number>17</number>
 		<number>18</number>
 		<number>112</number>
+		<number>113</number>
+		<number>114</number>
+		<number>117</number>
 	</country>
 	<country code="KN" mcc="356" calling-code="1">
-		<number>333</number>
+		<number service="fire">333</number>
 		<number>911</number>
 		<number>999</number>
 	</country>
@@ -672,11 +707,13 @@
 		<number service="fire">1190</number>
 		<number service="police">1191</number>
 		<number service="ambulance">1195</number>
+		<number>1623</number>
+		<number>1624</number>
 	</country>
 	<country code="LB" mcc="415" calling-code="961">
 		<number>112</number>
-		<number>140</number>
-		<number>175</number>
+		<number service="ambulance">140</number>
+		<number service="fire">175</number>
 		<number>999</number>
 	</country>
 	<country code="LC" mcc="338 358" calling-code="1">
@@ -691,10 +728,12 @@
 	</country>
 	<country code="LK" mcc="413" calling-code="94">
 		<number service="ambulance fire">110</number>
+		<number>111</number>
 		<number>112</number>
 		<number>116</number>
-		<number>118</number>
-		<number>119</number>
+		<number service="police">118</number>
+		<number service="police">119</number>
+		<number>1990</number>
 	</country>
 	<country code="LR" mcc="618" calling-code="231">
 		<number>355</number>
@@ -737,6 +776,7 @@
 		<number>190</number>
 		<number>191</number>
 		<number>193</number>
+		<number>1415</number>
 		<number>1515</number>
 	</country>
 	<country code="MA" mcc="604" calling-code="212">
@@ -774,9 +814,11 @@
 	<country code="MG" mcc="646" calling-code="261">
 		<number>17</number>
 		<number>18</number>
+		<number>19</number>
 		<number>112</number>
-		<number>117</number>
-		<number>118</number>
+		<number service="police ambulance">117</number>
+		<number service="fire">118</number>
+		<number>119</number>
 	</country>
 	<country code="MH" mcc="551" calling-code="692">
 		<number>911</number>
@@ -788,9 +830,9 @@
 		<number service="ambulance">194</number>
 	</country>
 	<country code="ML" mcc="610" calling-code="223">
-		<number>15</number>
-		<number>17</number>
-		<number>18</number>
+		<number service="ambulance">15</number>
+		<number service="police">17</number>
+		<number service="fire">18</number>
 		<number>112</number>
 	</country>
 	<country code="MM" mcc="414" calling-code="95">
@@ -823,9 +865,10 @@
 	<country code="MR" mcc="609" calling-code="222">
 		<number>17</number>
 		<number>18</number>
+		<number service="ambulance">101</number>
 		<number>112</number>
 		<number service="police">117</number>
-		<number>118</number>
+		<number service="fire">118</number>
 	</country>
 	<country code="MS" mcc="338 354" calling-code="1">
 		<number>911</number>
@@ -837,22 +880,25 @@
 	<country code="MU" mcc="617" calling-code="230">
 		<number>112</number>
 		<number service="ambulance">114</number>
-		<number>115</number>
+		<number service="fire">115</number>
+		<number>177</number>
 		<number>995</number>
 		<number service="police">999</number>
 	</country>
 	<country code="MV" mcc="472" calling-code="960">
-		<number>102</number>
+		<number service="ambulance">102</number>
 		<number>112</number>
 		<number service="fire">118</number>
 		<number service="police">119</number>
+		<number>911</number>
 	</country>
 	<country code="MW" mcc="650" calling-code="265">
 		<number>112</number>
 		<number>199</number>
-		<number>997</number>
-		<number>998</number>
-		<number>999</number>
+		<number>990</number>
+		<number service="police">997</number>
+		<number service="ambulance">998</number>
+		<number service="fire">999</number>
 	</country>
 	<country code="MX" mcc="334" calling-code="52">
 		<number>060</number>
@@ -864,6 +910,7 @@
 	</country>
 	<country code="MY" mcc="502" calling-code="60">
 		<number>112</number>
+		<number>994</number>
 		<number>999</number>
 	</country>
 	<country code="MZ" mcc="643" calling-code="258">
@@ -875,6 +922,7 @@
 	</country>
 	<country code="NA" mcc="649" calling-code="264">
 		<number>112</number>
+		<number>999</number>
 		<number>10111</number>
 	</country>
 	<country code="NC" mcc="546" calling-code="687">
@@ -883,6 +931,7 @@
 		<number service="police">17</number>
 		<number service="fire">18</number>
 		<number>112</number>
+		<number>1022</number>
 	</country>
 	<country code="NE" mcc="614" calling-code="227">
 		<number service="ambulance">15</number>
@@ -902,10 +951,11 @@
 	</country>
 	<country code="NI" mcc="710" calling-code="505">
 		<number>112</number>
-		<number>115</number>
+		<number service="fire">115</number>
 		<number service="police">118</number>
 		<number>120</number>
 		<number service="ambulance">128</number>
+		<number>911</number>
 	</country>
 	<country code="NL" mcc="204" calling-code="31">
 		<number>112</number>
@@ -943,17 +993,20 @@
 		<number>9999</number>
 	</country>
 	<country code="PA" mcc="714" calling-code="507">
+		<number>103</number>
 		<number service="police">104</number>
 		<number>911</number>
 	</country>
 	<country code="PE" mcc="716" calling-code="51">
 		<number service="police">105</number>
+		<number>106</number>
 		<number>112</number>
 		<number service="fire">116</number>
 		<number>117</number>
 	</country>
 	<country code="PF" mcc="547" calling-code="689">
 		<number service="ambulance">15</number>
+		<number>16</number>
 		<number service="police">17</number>
 		<number service="fire">18</number>
 		<number>112</number>
@@ -974,7 +1027,7 @@
 		<number service="fire">16</number>
 		<number>112</number>
 		<number service="ambulance">115</number>
-		<number service="ambulance">1122</number>
+		<number service="ambulance fire">1122</number>
 	</country>
 	<country code="PL" mcc="260" calling-code="48">
 		<number>112</number>
@@ -1007,6 +1060,8 @@
 	</country>
 	<country code="PY" mcc="744" calling-code="595">
 		<number>128</number>
+		<number>132</number>
+		<number>141</number>
 		<number>911</number>
 	</country>
 	<country code="QA" mcc="427" calling-code="974">
@@ -1041,7 +1096,7 @@
 		<number>112</number>
 	</country>
 	<country code="RW" mcc="635" calling-code="250">
-		<number>111</number>
+		<number service="fire">111</number>
 		<number>112</number>
 	</country>
 	<country code="SA" mcc="420" calling-code="966">
@@ -1052,16 +1107,20 @@
 		<number service="police">999</number>
 	</country>
 	<country code="SB" mcc="540" calling-code="677">
+		<number service="ambulance">111</number>
 		<number>911</number>
 		<number service="fire">988</number>
-		<number>999</number>
+		<number service="police">999</number>
 	</country>
 	<country code="SC" mcc="633" calling-code="248">
 		<number>112</number>
+		<number>151</number>
 		<number>999</number>
 	</country>
 	<country code="SD" mcc="634" calling-code="249">
 		<number>112</number>
+		<number service="ambulance">333</number>
+		<number>777</number>
 		<number>999</number>
 	</country>
 	<country code="SE" mcc="240" calling-code="46">
@@ -1089,9 +1148,10 @@
 		<number service="police">158</number>
 	</country>
 	<country code="SL" mcc="619" calling-code="232">
-		<number>019</number>
+		<number service="police">019</number>
 		<number>112</number>
-		<number>999</number>
+		<number>117</number>
+		<number service="ambulance fire">999</number>
 	</country>
 	<country code="SM" mcc="292" calling-code="378">
 		<number>112</number>
@@ -1100,8 +1160,9 @@
 		<number service="ambulance">118</number>
 	</country>
 	<country code="SN" mcc="608" calling-code="221">
-		<number>17</number>
-		<number>18</number>
+		<number service="ambulance">15</number>
+		<number service="police">17</number>
+		<number service="fire">18</number>
 		<number>112</number>
 	</country>
 	<country code="SO" mcc="637" calling-code="252">
@@ -1111,15 +1172,19 @@
 		<number>999</number>
 	</country>
 	<country code="SR" mcc="746" calling-code="597">
+		<number>110</number>
 		<number>112</number>
+		<number>113</number>
 		<number>115</number>
 	</country>
 	<country code="SS" mcc="659" calling-code="211">
 		<number>112</number>
+		<number>777</number>
 		<number>999</number>
 	</country>
 	<country code="ST" mcc="626" calling-code="239">
 		<number>112</number>
+		<number>113</number>
 	</country>
 	<country code="SV" mcc="706" calling-code="503">
 		<number>911</number>
@@ -1128,6 +1193,7 @@
 	<country code="SX" mcc="362" calling-code="1">
 		<number>911</number>
 		<number service="ambulance">912</number>
+		<number>913</number>
 		<number>919</number>
 	</country>
 	<country code="SY" mcc="417" calling-code="963">
@@ -1138,7 +1204,8 @@
 	<country code="SZ" mcc="653" calling-code="268">
 		<number>112</number>
 		<number service="fire">933</number>
-		<number>999</number>
+		<number>977</number>
+		<number service="police">999</number>
 	</country>
 	<country code="TC" mcc="338 376" calling-code="1">
 		<number>911</number>
@@ -1148,6 +1215,9 @@
 		<number>17</number>
 		<number>18</number>
 		<number>112</number>
+		<number>117</number>
+		<number service="fire">1212</number>
+		<number>2020</number>
 	</country>
 	<country code="TG" mcc="615" calling-code="228">
 		<number>112</number>
@@ -1156,14 +1226,19 @@
 		<number>171</number>
 		<number>172</number>
 		<number>177</number>
+		<number>8200</number>
 	</country>
 	<country code="TH" mcc="520" calling-code="66">
 		<number>112</number>
-		<number>191</number>
+		<number service="police">191</number>
 		<number service="fire">199</number>
 		<number service="ambulance">1669</number>
+		<number>1724</number>
 	</country>
 	<country code="TJ" mcc="436" calling-code="992">
+		<number service="fire">01</number>
+		<number service="police">02</number>
+		<number service="ambulance">03</number>
 		<number service="fire">101</number>
 		<number service="police">102</number>
 		<number service="ambulance">103</number>
@@ -1173,6 +1248,7 @@
 		<number>112</number>
 	</country>
 	<country code="TL" mcc="514" calling-code="670">
+		<number service="ambulance">110</number>
 		<number>112</number>
 		<number>115</number>
 	</country>
@@ -1188,6 +1264,7 @@
 	<country code="TN" mcc="605" calling-code="216">
 		<number>112</number>
 		<number service="ambulance">190</number>
+		<number>193</number>
 		<number service="police">197</number>
 		<number service="fire">198</number>
 	</country>
@@ -1204,15 +1281,19 @@
 	</country>
 	<country code="TT" mcc="374" calling-code="1">
 		<number>112</number>
-		<number>990</number>
-		<number>999</number>
+		<number service="ambulance">811</number>
+		<number service="fire ambulance">990</number>
+		<number service="police">999</number>
 	</country>
 	<country code="TV" mcc="553" calling-code="688">
+		<number>000</number>
 		<number>911</number>
+		<number>999</number>
 	</country>
 	<country code="TW" mcc="466" calling-code="886">
 		<number service="police">110</number>
 		<number>112</number>
+		<number>118</number>
 		<number service="fire ambulance">119</number>
 	</country>
 	<country code="TZ" mcc="640" calling-code="255">
@@ -1275,7 +1356,7 @@
 		<number>911</number>
 		<number>999</number>
 	</country>
-	<country code="VI" mcc="310 311" calling-code="1">
+	<country code="VI" mcc="310 311 332" calling-code="1">
 		<number>911</number>
 	</country>
 	<country code="VN" mcc="452" calling-code="84">
@@ -1288,11 +1369,13 @@
 		<number service="police">111</number>
 		<number>112</number>
 		<number service="fire">113</number>
+		<number>115</number>
+		<number service="police">22222</number>
 	</country>
 	<country code="WF" mcc="543" calling-code="681">
-		<number>15</number>
-		<number>17</number>
-		<number>18</number>
+		<number service="ambulance">15</number>
+		<number service="police">17</number>
+		<number service="fire">18</number>
 		<number>112</number>
 	</country>
 	<country code="WS" mcc="549" calling-code="685">
@@ -1303,6 +1386,9 @@
 		<number>999</number>
 	</country>
 	<country code="XK" mcc="221" calling-code="383">
+		<number>92</number>
+		<number>93</number>
+		<number>94</number>
 		<number>112</number>
 		<number service="police">192</number>
 		<number service="fire">193</number>
@@ -1328,8 +1414,9 @@
 	</country>
 	<country code="ZM" mcc="645" calling-code="260">
 		<number>112</number>
-		<number>991</number>
-		<number>993</number>
+		<number service="police">991</number>
+		<number>992</number>
+		<number service="fire">993</number>
 		<number>999</number>
 	</country>
 	<country code="ZW" mcc="648" calling-code="263">

@@ -96,6 +96,21 @@ def test_eea_and_g20_have_service_types(code):
     ("IN", "100", "sos"),
     ("NZ", "111", "sos"),
     ("US", "911", "sos"),
+    # Types on which two sources agree.
+    ("DZ", "1021", "ambulance"),
+    ("GT", "122", "fire"),
+    ("KG", "102", "police"),
+    ("PK", "1122", "ambulance fire"),
+    ("TJ", "01", "fire"),
+    ("TT", "811", "ambulance"),
+    ("VU", "22222", "police"),
+    # One source alone gives a number, but no type.
+    ("GI", "999", "sos"),
+    ("PE", "106", "sos"),
+    # A list that has 911 from the travel advice alone keeps 112.
+    ("IQ", "112", "sos"),
+    ("MV", "112", "sos"),
+    ("NI", "112", "sos"),
 ])
 def test_known_number(code, number, service):
     assert numbers(code)[number] == service
@@ -104,6 +119,8 @@ def test_known_number(code, number, service):
 @pytest.mark.parametrize("code, absent", [
     ("AT", "141 142 147"),
     ("CH", "143 145 147"),
+    ("CY", "119"),
+    ("CZ", "151 159"),
     ("DE", "115 116117"),
     ("DK", "114"),
     ("ES", "016 017 024 028"),
@@ -113,6 +130,7 @@ def test_known_number(code, number, service):
     ("GB", "101 105 111 123"),
     ("IN", "181 1098"),
     ("KR", "110 111 113 117 118"),
+    ("NG", "119"),
     ("US", "211 311 411 988"),
 ])
 def test_helplines_and_ordinary_codes_are_absent(code, absent):
@@ -120,12 +138,15 @@ def test_helplines_and_ordinary_codes_are_absent(code, absent):
 
 
 @pytest.mark.parametrize("code, mcc, calling_code", [
+    ("AE", "424 430 431", "971"),
+    ("CN", "460 461", "86"),
     ("DE", "262", "49"),
     ("GB", "234 235", "44"),
-    ("IN", "404 405", "91"),
+    ("IN", "404 405 406", "91"),
     ("JP", "440 441", "81"),
     ("UG", "641", "256"),
     ("US", "310 311 312 313 314 315 316", "1"),
+    ("VI", "310 311 332", "1"),
 ])
 def test_known_codes(code, mcc, calling_code):
     assert COUNTRIES[code].get("mcc") == mcc

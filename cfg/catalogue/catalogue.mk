@@ -2,9 +2,9 @@
 .PHONY: catalogue
 
 catalogue:
-	@$(NEED) python3-phonenumbers npm:npm
+	@$(NEED) python3 npm:npm
 	npm install --prefix $(BUILD)/catalogue --no-save --ignore-scripts \
-		--no-audit --no-fund mcc-mnc-list@1.1.11
+		--no-audit --no-fund google-libphonenumber@3.2.47 mcc-mnc-list@1.1.11
 	$(PYTHON) cfg/catalogue/generate.py \
-		$(BUILD)/catalogue/node_modules/mcc-mnc-list >$(BUILD)/countries.xml
+		$(BUILD)/catalogue/node_modules >$(BUILD)/countries.xml
 	mv $(BUILD)/countries.xml cfg/countries.xml

@@ -2,18 +2,17 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Write the catalogue of emergency numbers to standard output.
 
-Numbers and calling codes come from libphonenumber, MCCs from the npm package
-mcc-mnc-list, and service types and corrections from services.txt.
+Numbers and calling codes come from libphonenumber, MCCs from mcc-mnc-list, and
+service types and corrections from services.txt.
 """
 
 import argparse
 import json
 import re
+import subprocess
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
-
-import phonenumbers
 
 TABLE = Path(__file__).with_name("services.txt")
 SERVICES = {"police", "ambulance", "fire", "marine", "mountain"}
@@ -23,6 +22,15 @@ GEOGRAPHIC_MCC = "[2-7][0-9][0-9]"
 # which an ordinary call reaches and an emergency centre may not.
 MAX_DIGITS = 5
 
+# libphonenumber's tables are JavaScript arrays, indexed by the field numbers
+# of its phonemetadata.proto.
+EXPORT = """const source = require(process.argv[1]);
+console.log(JSON.stringify([source.metadata.countryCodeToRegionCodeMap,
+                            source.shortnumbermetadata.countryToMetadata]))"""
+FIELDS = {"toll-free": 4, "premium": 5, "emergency": 27, "short": 29,
+          "standard": 30, "carrier": 31, "sms": 33}
+PATTERN = 2
+
 HEADER = """\
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
@@ -30,11 +38,12 @@ HEADER = """\
 \tcfg/catalogue/services.txt, not this file. An operator must confirm these
 \tlists against its roaming agreements. See docs/catalogue.md.
 
-\tNumbers and calling codes: libphonenumber, by way of python-phonenumbers
-\t{numbers} (The Libphonenumber Authors, David Drysdale; Apache-2.0).
+\tNumbers and calling codes: libphonenumber, by way of google-libphonenumber
+\t{numbers} (The Libphonenumber Authors; Apache-2.0).
 \tMCCs: mcc-mnc-list {mccs} (Peter Bakondy; MIT), drawn from Wikipedia.
-\tService types and corrections: model-labelled, and checked against
-\tAndroid's emergency number database (AOSP, December 2023; Apache-2.0).
+\tService types and corrections: model-labelled, from Android's emergency
+\tnumber database (AOSP, December 2023; Apache-2.0) and the travel advice of
+\tthe UK's FCDO (Open Government Licence) and Australia's Smartraveller.
 -->
 <emergency-catalogue version="1">
 """
@@ -43,36 +52,44 @@ HEADER = """\
 @dataclass
 class Country:
     calling_code: int
-    numbers: dict[str, list[str]]
+    patterns: dict[str, re.Pattern[str]] = field(default_factory=dict)
+    numbers: dict[str, list[str]] = field(default_factory=dict)
     mccs: set[str] = field(default_factory=set)
     prefixes: set[str] = field(default_factory=set)
 
-
-def emergency_numbers(code: str) -> list[str]:
-    """List the numbers that libphonenumber's pattern for a region matches."""
-    metadata = phonenumbers.PhoneMetadata.short_metadata_for_region(code)
-    if metadata is None or metadata.emergency is None:
-        return []
-    pattern = re.compile(metadata.emergency.national_number_pattern or "")
-    lengths = metadata.emergency.possible_length or range(1, MAX_DIGITS + 1)
-    candidates = (str(value).zfill(length)
-                  for length in lengths if length <= MAX_DIGITS
-                  for value in range(10 ** length))
-    return list(filter(pattern.fullmatch, candidates))
+    def has(self, kind: str, number: str) -> bool:
+        """Whether libphonenumber lists a number under one of FIELDS."""
+        return (kind in self.patterns
+                and self.patterns[kind].fullmatch(number) is not None)
 
 
-def read_sources(package: Path) -> dict[str, Country]:
-    countries = {
-        code: Country(phonenumbers.country_code_for_region(code),
-                      {number: [] for number in emergency_numbers(code)})
-        for code in phonenumbers.SUPPORTED_REGIONS}
+def read_libphonenumber(package: Path) -> dict[str, Country]:
+    regions, tables = json.loads(subprocess.check_output(
+        ["node", "--eval", EXPORT, package.resolve()]))
+    countries = {code: Country(int(calling_code))
+                 for calling_code, codes in regions.items()
+                 for code in codes if code.isalpha()}
+    candidates = [str(value).zfill(length)
+                  for length in range(1, MAX_DIGITS + 1)
+                  for value in range(10 ** length)]
+    for code, table in tables.items():
+        country = countries[code]
+        country.patterns = {kind: re.compile(table[index][PATTERN])
+                            for kind, index in FIELDS.items()
+                            if table[index][PATTERN]}
+        if pattern := country.patterns.get("emergency"):
+            country.numbers = {number: [] for number
+                               in filter(pattern.fullmatch, candidates)}
+    return countries
+
+
+def add_mccs(countries: dict[str, Country], package: Path) -> None:
     for network in json.loads((package / "mcc-mnc-list.json").read_bytes()):
         # A network that spans territories has a code such as "YT/RE".
         for code in (network["countryCode"] or "").split("/"):
             mcc = network["mcc"]
             if code in countries and re.fullmatch(GEOGRAPHIC_MCC, mcc):
                 countries[code].mccs.add(mcc)
-    return countries
 
 
 def expect(holds: bool, complaint: str) -> None:
@@ -168,28 +185,35 @@ def render(code: str, country: Country) -> str:
     return "\n".join(lines) + "\n\t</country>\n"
 
 
-def generate(package: Path) -> str:
-    version = json.loads((package / "package.json").read_bytes())["version"]
-    countries = read_sources(package)
+def version(package: Path) -> str:
+    return str(json.loads((package / "package.json").read_bytes())["version"])
+
+
+def generate(modules: Path) -> str:
+    numbers, mccs = modules / "google-libphonenumber", modules / "mcc-mnc-list"
+    header = HEADER.format(numbers=version(numbers), mccs=version(mccs))
+    countries = read_libphonenumber(numbers)
+    add_mccs(countries, mccs)
     apply_table(countries, TABLE)
     complete(countries)
-    return (HEADER.format(numbers=phonenumbers.__version__, mccs=version)
+    return (header
             + "".join(render(*item) for item in sorted(countries.items()))
             + "</emergency-catalogue>\n")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("package", type=Path, metavar="MCC_PACKAGE_DIR",
-                        help="the unpacked npm package mcc-mnc-list")
-    package = parser.parse_args().package
+    parser.add_argument("modules", type=Path, metavar="NODE_MODULES",
+                        help="the folder that holds the npm packages "
+                        "google-libphonenumber and mcc-mnc-list")
+    modules = parser.parse_args().modules
     try:
-        catalogue = generate(package)
+        catalogue = generate(modules)
     except KeyError as error:
-        sys.exit(f"{package}: not mcc-mnc-list: no field {error}")
+        sys.exit(f"{modules}: a package has no field {error}")
     except json.JSONDecodeError as error:
-        sys.exit(f"{package}: bad JSON: {error}")
-    except (OSError, ValueError) as error:
+        sys.exit(f"{modules}: bad JSON: {error}")
+    except (OSError, ValueError, subprocess.CalledProcessError) as error:
         sys.exit(str(error))
     sys.stdout.buffer.write(catalogue.encode())
 
