@@ -14,7 +14,7 @@ static const option_t options[] = {
 
 const char *check_sample(const report_t *report, words_t words)
 {
-	if(report->all || report->json.out || words.count <= SAMPLE_MAX)
+	if(report->all || report->json || words.count <= SAMPLE_MAX)
 		return pool_join(words, ", ");
 	return pool_format("%s and %zu more",
 			pool_join((words_t){words.word, SAMPLE_MAX}, ", "),
@@ -57,13 +57,14 @@ static void summarise(report_t *report, const em_plan_t *plan)
 			{"expectations", plan->expect_count},
 			{"warnings", report->warnings}};
 
-	if(report->json.out) {
-		json_string(&report->json, "digest", plan->digest);
-		json_open(&report->json, "counts", '{');
+	if(report->json) {
+		json_t *counts = json_object();
+
 		for(size_t i = 0; i < EM_COUNT(sizes); i++)
-			json_number(&report->json, sizes[i].name, sizes[i].count);
-		json_close(&report->json, '}');
-		json_close(&report->json, '}');
+			json_object_set_new(counts, sizes[i].name,
+					json_integer((json_int_t)sizes[i].count));
+		report_result(report,
+				json_pack("{ss so}", "digest", plan->digest, "counts", counts));
 		return;
 	}
 	print_text(stdout, em_str(plan->path));

@@ -2,8 +2,14 @@
 #include "command.h"
 #include "engine/load/load.h"
 
+#include <getopt.h>
+#include <libgen.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <unistd.h>
+
+#define LONG_OPTION 256 /* no letter */
 
 static const option_t common_options[] = {
 		{"json", NULL, "write the result and all messages as JSON"},
@@ -71,62 +77,64 @@ static void print_help(const command_t *command)
 	printf("\nExit status: %s.\n", command->exit_status);
 }
 
-/* No abbreviations: a script that used one would break on a new option. */
-static const option_t *find_option(const command_t *command, em_str_t name)
+static bool add_operand(arguments_t *arguments, const char *word)
 {
-	const option_t *tables[] = {
-			command->options, command->more_options, common_options};
-
-	if(!em_take(&name, "--"))
-		return NULL;
-	for(size_t i = 0; i < EM_COUNT(tables); i++)
-		for(const option_t *each = tables[i]; each && each->name; each++)
-			if(em_equal(name, each->name))
-				return each;
-	return NULL;
+	if(arguments->operand_count++ < OPERANDS_MAX)
+		arguments->operands[arguments->operand_count - 1] =
+				strcmp(word, "-") == 0 ? "/dev/stdin" : word;
+	return true;
 }
 
-/* Returns the last word that it took. */
-static char **read_option(arguments_t *arguments, char **word)
+/* Takes the next option or operand with getopt_long(). False after the last. */
+static bool read_word(arguments_t *arguments, const struct option *table,
+		int count, char **words)
 {
-	const char *text = strcmp(*word, "-h") == 0 ? "--help" : *word;
-	const char *value = strchr(text, '=');
-	const option_t *option = find_option(
-			arguments->command, (em_str_t){text, strcspn(text, "=")});
+	char *word = words[optind];
+	int len = word && strspn(word, "-") == 2 ? (int)strcspn(word, "=") : 0;
+	int index = 0, found;
 
-	if(!option)
-		usage_error(arguments, "unknown option %.60s", text);
-	if(value && !option->value)
-		usage_error(arguments, "--%s takes no value", option->name);
-	value = value ? value + 1 : option->value ? *++word : "";
-	if(!value)
-		usage_error(arguments, "--%s needs a value", option->name);
+	for(int i = 0; i < len; i++)
+		word[i] = em_lower(word[i]);
+	if(!word || (found = getopt_long(count, words, "-:h", table, &index)) < 0)
+		return false;
+	if(found == 1)
+		return add_operand(arguments, word);
+	if(found == ':' || (found == '?' && optopt == LONG_OPTION))
+		usage_error(arguments, "%.*s %s value", len, word,
+				found == ':' ? "needs a" : "takes no");
+	/* No abbreviations: a script that used one would break on a new option. */
+	if(strcmp(word, "-h") != 0
+			&& (found != LONG_OPTION || table[index].name[len - 2]))
+		usage_error(arguments, "unknown option %.60s", word);
 	if(arguments->count == GIVEN_MAX)
 		usage_error(arguments, "more than %d options", GIVEN_MAX);
-	arguments->given[arguments->count++] = (struct given){option->name, value};
-	return word;
+	arguments->given[arguments->count++] =
+			(struct given){table[index].name, em_str(optarg).s};
+	return true;
 }
 
-int command_run(const command_t *command, char **words)
+int command_run(const command_t *command, int count, char **words)
 {
+	const option_t *tables[] = {command->options, command->more_options};
+	struct option table[OPTIONS_MAX] = {{"help", false, NULL, LONG_OPTION},
+			{"json", false, NULL, LONG_OPTION}},
+				  *end = table + 2;
 	arguments_t arguments = {.command = command};
-	bool options_ended = false;
-	size_t operands = 0;
 
-	for(; *words; words++) {
-		if(!options_ended && strcmp(*words, "--") == 0)
-			options_ended = true;
-		else if(!options_ended && (*words)[0] == '-' && (*words)[1])
-			words = read_option(&arguments, words);
-		else if(operands++ < OPERANDS_MAX)
-			arguments.operands[operands - 1] =
-					strcmp(*words, "-") == 0 ? "/dev/stdin" : *words;
-	}
+	for(size_t i = 0; i < EM_COUNT(tables); i++)
+		for(const option_t *each = tables[i]; each && each->name; each++)
+			*end++ = (struct option){
+					each->name, !!each->value, NULL, LONG_OPTION};
+	while(read_word(&arguments, table, count, words))
+		continue;
+	while(optind < count)
+		add_operand(&arguments, words[optind++]);
 	if(option_value(&arguments, "help")) {
 		print_help(command);
 		return EXIT_SUCCESS;
 	}
-	if(operands < command->least || operands > command->most)
+	if(arguments.operand_count < command->least
+			|| arguments.operand_count > command->most)
 		usage_error(
 				&arguments, "%s takes %s", command->name, command->synopsis);
 	return command->run(&arguments);
@@ -139,6 +147,22 @@ report_t command_report(const arguments_t *arguments, const char *file)
 
 	report.all = option_value(arguments, "all") != NULL;
 	return report;
+}
+
+const char *command_catalogue(void)
+{
+	static const char *const folders[] = {"share/ims-emergency", "cfg"};
+	static char path[PATH_MAX + 64];
+	char self[PATH_MAX];
+	const char *prefix =
+			realpath("/proc/self/exe", self) ? dirname(dirname(self)) : NULL;
+
+	for(size_t i = 0; prefix && i < EM_COUNT(folders); i++) {
+		snprintf(path, sizeof(path), "%s/%s/countries.xml", prefix, folders[i]);
+		if(access(path, F_OK) == 0)
+			return path;
+	}
+	return EM_DATADIR "/countries.xml";
 }
 
 /* Unlike the module, this reads a pipe too: diff <(git show ...) plan.xml */

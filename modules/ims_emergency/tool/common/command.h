@@ -11,10 +11,11 @@ enum
 {
 	EXIT_TROUBLE = 2,
 	OPERANDS_MAX = 2,
+	OPTIONS_MAX = 32, /* of one command */
 	GIVEN_MAX = 128
 };
 
-typedef struct option
+typedef struct
 {
 	const char *name;  /* NULL ends a table */
 	const char *value; /* as the help calls it; NULL for a flag */
@@ -25,7 +26,7 @@ typedef struct arguments
 {
 	const struct command *command;
 	const char *operands[OPERANDS_MAX];
-	size_t count;
+	size_t operand_count, count;
 	struct given
 	{
 		const char *name, *value;
@@ -43,8 +44,8 @@ typedef struct command
 extern const command_t check_command, explain_command, diff_command,
 		import_command, handset_command;
 
-/* Runs a command on the NULL-ended words after its name. */
-int command_run(const command_t *command, char **words);
+/* Runs a command. The first of the words is its name. */
+int command_run(const command_t *command, int count, char **words);
 
 /* The last value of an option: "" for a flag, NULL if it was not given. */
 const char *option_value(const arguments_t *arguments, const char *name);
@@ -61,6 +62,10 @@ _Noreturn void option_refuse(
 
 /* A report on standard error, or with --json on standard output. */
 report_t command_report(const arguments_t *arguments, const char *file);
+
+/* The shipped countries.xml: that of the installation or checkout which holds
+ * this executable, or else that in EM_DATADIR. The path is absolute. */
+const char *command_catalogue(void);
 
 /* NULL, with the cause in the report, for a plan that the module refuses. */
 em_plan_t *command_load(report_t *report, const char *path);

@@ -1,81 +1,45 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "json.h"
 
-static void start_value(json_t *json, const char *key)
+json_t *json_text(em_str_t text)
 {
-	if(json->depth)
-		fprintf(json->out, "%s\n%*s", json->after_value ? "," : "",
-				(int)json->depth * 2, "");
-	if(key)
-		fprintf(json->out, "\"%s\": ", key);
-	json->after_value = true;
-}
+	char *valid, *out;
+	json_t *string;
 
-void json_open(json_t *json, const char *key, char bracket)
-{
-	start_value(json, key);
-	fputc(bracket, json->out);
-	json->depth++;
-	json->after_value = false;
-}
-
-void json_close(json_t *json, char bracket)
-{
-	json->depth--;
-	if(json->after_value)
-		fprintf(json->out, "\n%*s", (int)json->depth * 2, "");
-	fprintf(json->out, "%c%s", bracket, json->depth ? "" : "\n");
-	json->after_value = true;
-}
-
-void json_text(json_t *json, const char *key, em_str_t text)
-{
-	start_value(json, key);
-	if(!text.s) {
-		fputs("null", json->out);
-		return;
+	if(!text.s)
+		return json_null();
+	out = valid = checked_malloc(3 * text.len + 1);
+	for(size_t len; text.len; text = em_skip(text, len ? len : 1)) {
+		len = em_utf8_length(text);
+		out = len ? (char *)memcpy(out, text.s, len) + len
+				  : stpcpy(out, "\ufffd");
 	}
-	fputc('"', json->out);
-	while(text.len) {
-		size_t len = em_utf8_length(text);
-		unsigned char first = text.s[0];
-		/* JSON allows C1 controls as they are, but terminals obey them. */
-		bool c1 = len == 2 && first == 0xc2 && (unsigned char)text.s[1] < 0xa0;
+	string = json_stringn(valid, (size_t)(out - valid));
+	free(valid);
+	return string;
+}
 
-		if(len == 0)
-			fputs("\\ufffd", json->out);
-		else if(first == '"' || first == '\\' || first == '\n')
-			fprintf(json->out, "\\%c", first == '\n' ? 'n' : first);
-		else if(first < ' ' || first == 0x7f || c1)
-			fprintf(json->out, "\\u%04x", (unsigned char)text.s[c1]);
+json_t *json_words(words_t words)
+{
+	json_t *array = json_array();
+
+	for(size_t i = 0; i < words.count; i++)
+		json_array_append_new(array, json_text(em_str(words.word[i])));
+	return array;
+}
+
+void json_write(FILE *out, json_t *value, int depth, size_t flags)
+{
+	char *text = json_dumps(value, JSON_INDENT(2) | flags);
+
+	for(const unsigned char *at = (unsigned char *)text; *at; at++)
+		/* JSON allows DEL and the C1 controls, but terminals obey them. */
+		if(*at == 0x7f || (*at == 0xc2 && at[1] < 0xa0))
+			fprintf(out, "\\u%04x", *at == 0x7f ? *at : *++at);
+		else if(*at == '\n')
+			fprintf(out, "\n%*s", 2 * depth, "");
 		else
-			fwrite(text.s, 1, len, json->out);
-		text = em_skip(text, len ? len : 1);
-	}
-	fputc('"', json->out);
-}
-
-void json_string(json_t *json, const char *key, const char *text)
-{
-	json_text(json, key, text ? em_str(text) : (em_str_t){0});
-}
-
-void json_bool(json_t *json, const char *key, bool value)
-{
-	start_value(json, key);
-	fputs(value ? "true" : "false", json->out);
-}
-
-void json_number(json_t *json, const char *key, size_t value)
-{
-	start_value(json, key);
-	fprintf(json->out, "%zu", value);
-}
-
-void json_line(json_t *json, const char *key, unsigned line)
-{
-	if(line)
-		json_number(json, key, line);
-	else
-		json_string(json, key, NULL);
+			fputc(*at, out);
+	free(text);
+	json_decref(value);
 }

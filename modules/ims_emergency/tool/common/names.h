@@ -4,6 +4,7 @@
 #define TOOL_NAMES_H
 
 #include "engine/plan/plan.h"
+#include "pool.h"
 
 /* "FR", "208-01", or "208" where only the MCC is known. */
 static inline const char *place_name(
@@ -24,6 +25,20 @@ static inline const char *entry_file(
 static inline const char *entry_services(const em_entry_t *entry)
 {
 	return entry->services ? entry->services : entry->urn;
+}
+
+static inline words_t country_names(const em_countries_t *countries)
+{
+	words_t names = {0};
+
+	for(; countries; countries = countries->next)
+		words_add(&names, countries->country->name);
+	return names;
+}
+
+static inline words_t ecscf_uris(const em_plan_t *plan)
+{
+	return (words_t){(const char **)plan->ecscfs, plan->ecscf_count};
 }
 
 #endif

@@ -29,6 +29,11 @@ static void *or_exit(void *memory)
 	exit(EXIT_TROUBLE);
 }
 
+void *checked_malloc(size_t size)
+{
+	return or_exit(malloc(size));
+}
+
 void *pool_alloc(size_t size)
 {
 	return or_exit(em_arena_alloc(&arena, size));
@@ -74,7 +79,7 @@ const char *pool_format(const char *format, ...)
 	va_start(arguments, format);
 	size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
 	va_end(arguments);
-	text = or_exit(malloc(size));
+	text = checked_malloc(size);
 	va_start(arguments, format);
 	vsnprintf(text, size, format, arguments);
 	va_end(arguments);

@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Memory and strings that last as long as the command, for check and diff.
+/* Memory and strings that last as long as the command.
  * Where memory runs out, the command ends with EXIT_TROUBLE. */
 #ifndef TOOL_POOL_H
 #define TOOL_POOL_H
 
 #include "engine/base/text.h"
+
+/* The caller frees this one. */
+void *checked_malloc(size_t size);
 
 /* Zeroed. */
 void *pool_alloc(size_t size);

@@ -21,13 +21,9 @@ void print_text(FILE *out, em_str_t text)
 
 report_t report_begin(const char *file, FILE *json, FILE *messages)
 {
-	report_t report = {.json.out = json, .messages = messages, .file = file};
-
-	if(json) {
-		json_open(&report.json, NULL, '{');
-		json_open(&report.json, "messages", '[');
-	}
-	return report;
+	if(json)
+		fputs("{\n  \"messages\": [", json);
+	return (report_t){.json = json, .messages = messages, .file = file};
 }
 
 static size_t count_code(report_t *report, const char *code)
@@ -45,17 +41,17 @@ void report_add(report_t *report, severity_t severity, unsigned line,
 		const char *code, const char *message)
 {
 	const char *name = severity == SEVERITY_ERROR ? "error" : "warning";
-	json_t *json = &report->json;
 
 	++*(severity == SEVERITY_ERROR ? &report->errors : &report->warnings);
-	if(json->out) {
-		json_open(json, NULL, '{');
-		json_string(json, "severity", name);
-		json_string(json, "code", code);
-		json_string(json, "file", report->file);
-		json_line(json, "line", line);
-		json_string(json, "message", message);
-		json_close(json, '}');
+	if(report->json) {
+		/* One at a time, since a sheet may have 200,000 bad rows. */
+		fputs(report->errors + report->warnings > 1 ? ",\n    " : "\n    ",
+				report->json);
+		json_write(report->json,
+				json_pack("{ss ss so so so}", "severity", name, "code", code,
+						"file", json_text(em_str(report->file)), "line",
+						json_line(line), "message", json_text(em_str(message))),
+				2, 0);
 	} else if(report->all || count_code(report, code) <= REPORT_SHOWN_MAX) {
 		print_text(report->messages, em_str(report->file));
 		if(line)
@@ -100,17 +96,20 @@ bool report_end(report_t *report)
 				report->codes[i].count - REPORT_SHOWN_MAX,
 				report->codes[i].code);
 	}
-	if(report->json.out) {
-		json_close(&report->json, ']');
-		json_bool(&report->json, "ok", !report->errors);
-		if(report->errors)
-			json_close(&report->json, '}');
-	}
+	if(report->json)
+		fprintf(report->json, "%s],\n  \"ok\": %s",
+				report->errors + report->warnings ? "\n  " : "",
+				report->errors ? "false\n}\n" : "true,");
 	return !report->errors;
+}
+
+void report_result(report_t *report, json_t *result)
+{
+	json_write(report->json, result, 0, JSON_EMBED);
+	fputs("}\n", report->json);
 }
 
 void report_text_result(report_t *report, const char *key, const char *text)
 {
-	json_string(&report->json, key, text);
-	json_close(&report->json, '}');
+	report_result(report, json_pack("{so}", key, json_text(em_str(text))));
 }

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Errors and warnings: compiler-style lines, or the start of a JSON document.
- * It allocates nothing. */
+/* Errors and warnings: compiler-style lines, or the start of a JSON document. */
 #ifndef TOOL_REPORT_H
 #define TOOL_REPORT_H
 
@@ -15,7 +14,7 @@ enum
 
 typedef struct report
 {
-	json_t json; /* `out` is NULL for text */
+	FILE *json; /* NULL for text */
 	FILE *messages;
 	const char *file; /* that the next messages are about */
 	bool all;		  /* no limit on the lines with one code */
@@ -54,7 +53,10 @@ bool report_failure(
  * error there is no result: the document is closed, and this is false. */
 bool report_end(report_t *report);
 
-/* Closes the document with a result that is one string. */
+/* Closes the document with the members of an object, which it frees. */
+void report_result(report_t *report, json_t *result);
+
+/* The same, for a result that is one string. */
 void report_text_result(report_t *report, const char *key, const char *text);
 
 /* Writes text with '?' for whatever a terminal might obey. */

@@ -139,38 +139,33 @@ static void print_differences(const diff_t *diff, bool all)
 		printf("and %zu more differences; --all shows them\n", count - shown);
 }
 
-static void difference_json(json_t *json, const difference_t *difference)
+static json_t *difference_json(const difference_t *difference)
 {
-	json_open(json, NULL, '{');
-	for(int d = 0; d < DIMENSIONS; d++) {
-		json_open(json, dimensions[d], '[');
-		for(em_str_t items = em_str(difference->items[d]); items.len;)
-			json_text(json, NULL, take_item(&items));
-		json_close(json, ']');
-	}
-	json_open(json, "changes", '{');
-	for(em_str_t change = em_str(difference->change); change.len;) {
-		json_open(json, pool_text(take_item(&change)), '{');
-		for(int side = 0; side < SIDES; side++) {
-			em_str_t value = take_item(&change);
+	json_t *object = json_object(), *changes = json_object();
 
-			json_text(json, side == OLD ? "old" : "new",
-					value.len ? value : (em_str_t){0});
-		}
-		json_close(json, '}');
+	for(int d = 0; d < DIMENSIONS; d++)
+		json_object_set_new(
+				object, dimensions[d], json_words(split(difference->items[d])));
+	for(em_str_t change = em_str(difference->change); change.len;) {
+		const char *name = pool_text(take_item(&change));
+		const char *old = pool_text(take_item(&change));
+		const char *new = pool_text(take_item(&change));
+
+		json_object_set_new(changes, name,
+				json_pack("{ss? ss?}", "old", *old ? old : NULL, "new",
+						*new ? new : NULL));
 	}
-	json_close(json, '}');
-	json_close(json, '}');
+	json_object_set_new(object, "changes", changes);
+	return object;
 }
 
-static void differences_json(json_t *json, const differences_t *found)
+static json_t *differences_json(const differences_t *found)
 {
-	json_bool(json, "same", found->count == 0);
-	json_open(json, "differences", '[');
+	json_t *each = json_array();
+
 	for(size_t i = 0; i < found->count; i++)
-		difference_json(json, &found->each[i]);
-	json_close(json, ']');
-	json_close(json, '}');
+		json_array_append_new(each, difference_json(&found->each[i]));
+	return json_pack("{sb so}", "same", !found->count, "differences", each);
 }
 
 static int run(const arguments_t *arguments)
@@ -182,8 +177,8 @@ static int run(const arguments_t *arguments)
 		diff->side[i].plan = command_load(&report, arguments->operands[i]);
 	if(report_end(&report)) {
 		compare(diff);
-		if(report.json.out)
-			differences_json(&report.json, &diff->found);
+		if(report.json)
+			report_result(&report, differences_json(&diff->found));
 		else
 			print_differences(diff, report.all);
 	}

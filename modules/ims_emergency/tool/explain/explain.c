@@ -89,8 +89,8 @@ static int run(const arguments_t *arguments)
 		em_decide(explanation.plan, request, &explanation.decision);
 		if(explanation.decision.action == EM_REJECT)
 			follow_handset(arguments, handset, &explanation);
-		if(report.json.out)
-			explanation_json(&report.json, &explanation);
+		if(report.json)
+			report_result(&report, explanation_json(&explanation));
 		else
 			explanation_print(&explanation);
 	}

@@ -49,9 +49,7 @@ static void print_lists(const em_association_t *association)
 			printf("%s as changed by partner ", tier->list->country->name);
 		if(tier->list)
 			fputs(tier->list->name, stdout);
-		for(const em_countries_t *each = tier->countries; each;
-				each = each->next)
-			printf("%s%s", each->country->name, each->next ? ", " : "");
+		fputs(pool_join(country_names(tier->countries), ", "), stdout);
 		if(tier->with_partners)
 			fputs(" and the partners there", stdout);
 	}
@@ -124,132 +122,102 @@ void explanation_print(const explanation_t *explanation)
 		print_forwarding(explanation->plan, decision);
 }
 
-static void origin_json(json_t *json, const em_origin_t *origin)
+static json_t *origin_json(const em_origin_t *origin)
 {
-	const em_list_t *country = em_origin_country(origin);
+	const em_list_t *list = em_origin_country(origin);
+	const char *country = list ? list->name : NULL, *plmn = NULL;
 	char place[EM_PLMN_TEXT_MAX];
-	bool by_code = origin->place.kind == EM_BY_COUNTRY;
+	json_t *evidence = NULL;
 
-	json_string(json, "origin", em_whereabouts_names[origin->whereabouts]);
-	json_string(json, "country",
-			by_code	  ? origin->place.country
-			: country ? country->name
-					  : NULL);
-	json_string(json, "plmn",
-			origin->place.kind == EM_BY_PLMN ? place_name(origin->place, place)
-											 : NULL);
-	json_string(
-			json, "partner", origin->partner ? origin->partner->name : NULL);
-	json_string(json, "access", em_access_names[origin->access]);
-	if(!origin->evidence) {
-		json_string(json, "evidence", NULL);
-		return;
-	}
-	json_open(json, "evidence", '{');
-	json_string(json, "source", em_evidence_names[origin->evidence]);
-	json_text(json, "value", origin->header_value);
-	json_line(json, "line", origin->assumption ? origin->assumption->line : 0);
-	json_close(json, '}');
+	if(origin->place.kind == EM_BY_COUNTRY)
+		country = origin->place.country;
+	if(origin->place.kind == EM_BY_PLMN)
+		plmn = place_name(origin->place, place);
+	if(origin->evidence)
+		evidence = json_pack("{ss so so}", "source",
+				em_evidence_names[origin->evidence], "value",
+				json_text(origin->header_value), "line",
+				json_line(origin->assumption ? origin->assumption->line : 0));
+	return json_pack("{ss ss? ss? ss? ss so?}", "origin",
+			em_whereabouts_names[origin->whereabouts], "country", country,
+			"plmn", plmn, "partner",
+			origin->partner ? origin->partner->name : NULL, "access",
+			em_access_names[origin->access], "evidence", evidence);
 }
 
-static void lists_json(json_t *json, const em_association_t *association)
+static json_t *lists_json(const em_association_t *association)
 {
-	json_open(json, "lists", '[');
+	json_t *lists = json_array();
+
 	for(size_t i = 0; i < association->count; i++) {
 		const em_tier_t *tier = &association->tier[i];
 		const em_list_t *list = tier->list;
 
-		json_open(json, NULL, '{');
-		json_bool(json, "all", tier->all);
-		json_open(json, "countries", '[');
-		for(const em_countries_t *each = list ? &list->alone : tier->countries;
-				each; each = each->next)
-			json_string(json, NULL, each->country->name);
-		json_close(json, ']');
-		json_string(json, "partner",
-				list && em_is_partner(list) ? list->name : NULL);
-		json_bool(json, "with_partners", tier->all || tier->with_partners);
-		json_close(json, '}');
+		json_array_append_new(lists,
+				json_pack("{sb so ss? sb}", "all", tier->all, "countries",
+						json_words(country_names(
+								list ? &list->alone : tier->countries)),
+						"partner",
+						list && em_is_partner(list) ? list->name : NULL,
+						"with_partners", tier->all || tier->with_partners));
 	}
-	json_close(json, ']');
+	return lists;
 }
 
-static void match_json(
-		json_t *json, const em_plan_t *plan, const em_decision_t *decision)
+static json_t *entry_json(const em_plan_t *plan, const em_match_t *match)
 {
-	const em_entry_t *entry = decision->match.entry;
+	const em_entry_t *entry = match->entry;
 
-	if(entry) {
-		json_open(json, "entry", '{');
-		json_string(json, "text", entry->text);
-		json_string(json, "list", entry->list->name);
-		json_string(json, "file", entry_file(plan, entry));
-		json_line(json, "line", entry->line);
-		json_bool(json, "disputed", decision->match.disputed);
-		json_close(json, '}');
-	} else {
-		json_string(json, "entry", NULL);
-	}
-	if(decision->rule) {
-		json_open(json, "rule", '{');
-		json_string(json, "element",
-				decision->rule == &plan->policy ? "policy" : "when");
-		json_line(json, "line", decision->rule->line);
-		json_close(json, '}');
-	} else {
-		json_string(json, "rule", NULL);
-	}
+	if(!entry)
+		return NULL;
+	return json_pack("{so ss so so sb}", "text", json_text(em_str(entry->text)),
+			"list", entry->list->name, "file",
+			json_text(em_str(entry_file(plan, entry))), "line",
+			json_line(entry->line), "disputed", match->disputed);
 }
 
-static void reply_json(json_t *json, const explanation_t *explanation)
+static json_t *rule_json(const em_plan_t *plan, const em_rule_t *rule)
 {
+	if(!rule)
+		return NULL;
+	return json_pack("{ss so}", "element",
+			rule == &plan->policy ? "policy" : "when", "line",
+			json_line(rule->line));
+}
+
+static json_t *outcome_json(const explanation_t *explanation)
+{
+	const em_plan_t *plan = explanation->plan;
 	const em_decision_t *decision = &explanation->decision;
+	json_t *forward = NULL, *reply = NULL, *handset = NULL;
 	char body[EM_BODY_MAX];
 
-	if(decision->action != EM_REJECT) {
-		json_string(json, "reply", NULL);
-		json_string(json, "handset", NULL);
-		return;
+	if(decision->action == EM_PROCEED)
+		forward = json_pack("{ss? so}", "resource_priority",
+				decision->rule->resource_priority, "ecscfs",
+				json_words(ecscf_uris(plan)));
+	if(decision->action == EM_REJECT) {
+		reply = json_pack("{si ss? ss ss%}", "status", 380, "contact",
+				decision->rule->contact ? decision->urn : NULL, "identity",
+				plan->uri, "body", body, em_body_380(decision, body));
+		handset = retry_json(&explanation->retry);
 	}
-	json_open(json, "reply", '{');
-	json_number(json, "status", explanation->response.status);
-	json_string(
-			json, "contact", decision->rule->contact ? decision->urn : NULL);
-	json_string(json, "identity", explanation->plan->uri);
-	json_text(json, "body", (em_str_t){body, em_body_380(decision, body)});
-	json_close(json, '}');
-	retry_json(json, &explanation->retry);
+	return json_pack("{so so? so? so? so? so?}", "lists",
+			lists_json(&decision->association), "entry",
+			entry_json(plan, &decision->match), "rule",
+			rule_json(plan, decision->rule), "forward", forward, "reply", reply,
+			"handset", handset);
 }
 
-static void forwarding_json(
-		json_t *json, const em_plan_t *plan, const em_decision_t *decision)
-{
-	if(decision->action != EM_PROCEED) {
-		json_string(json, "forward", NULL);
-		return;
-	}
-	json_open(json, "forward", '{');
-	json_string(json, "resource_priority", decision->rule->resource_priority);
-	json_open(json, "ecscfs", '[');
-	for(size_t i = 0; i < plan->ecscf_count; i++)
-		json_string(json, NULL, plan->ecscfs[i]);
-	json_close(json, ']');
-	json_close(json, '}');
-}
-
-void explanation_json(json_t *json, const explanation_t *explanation)
+json_t *explanation_json(const explanation_t *explanation)
 {
 	const em_decision_t *decision = &explanation->decision;
-
-	json_string(json, "action", em_action_names[decision->action]);
-	json_string(json, "urn", decision->urn);
-	json_string(json, "why", decision->why);
-	json_string(json, "number",
+	json_t *result = json_pack("{ss ss? ss ss?}", "action",
+			em_action_names[decision->action], "urn", decision->urn, "why",
+			decision->why, "number",
 			decision->number.len ? decision->number.text : NULL);
-	origin_json(json, &decision->origin);
-	lists_json(json, &decision->association);
-	match_json(json, explanation->plan, decision);
-	forwarding_json(json, explanation->plan, decision);
-	reply_json(json, explanation);
-	json_close(json, '}');
+
+	json_object_update_new(result, origin_json(&decision->origin));
+	json_object_update_new(result, outcome_json(explanation));
+	return result;
 }

@@ -16,8 +16,6 @@ typedef struct explanation
 } explanation_t;
 
 void explanation_print(const explanation_t *explanation);
-
-/* Closes the document too. */
-void explanation_json(json_t *json, const explanation_t *explanation);
+json_t *explanation_json(const explanation_t *explanation);
 
 #endif

@@ -53,12 +53,11 @@ static int run(const arguments_t *arguments)
 	free(text.s);
 	if(!report_end(&report))
 		return EXIT_FAILURE;
-	if(report.json.out) {
-		retry_json(&report.json, &retry);
-		json_close(&report.json, '}');
-	} else {
+	if(report.json)
+		report_result(
+				&report, json_pack("{so}", "handset", retry_json(&retry)));
+	else
 		retry_print(&retry);
-	}
 	return EXIT_SUCCESS;
 }
 

@@ -105,14 +105,10 @@ void retry_print(const em_retry_t *retry)
 			typed ? em_service_type_names[retry->category] : "", retry->cs_why);
 }
 
-void retry_json(json_t *json, const em_retry_t *retry)
+json_t *retry_json(const em_retry_t *retry)
 {
-	json_open(json, "handset", '{');
-	json_bool(json, "trusted", retry->trusted);
-	json_bool(json, "register_first", retry->register_first);
-	json_string(json, "ps", retry->ps.len ? retry->ps.text : NULL);
-	json_string(json, "ps_why", retry->ps_why);
-	json_string(json, "cs", em_cs_call_name(retry));
-	json_string(json, "cs_why", retry->cs_why);
-	json_close(json, '}');
+	return json_pack("{sb sb ss? ss? ss? ss?}", "trusted", retry->trusted,
+			"register_first", retry->register_first, "ps",
+			retry->ps.len ? retry->ps.text : NULL, "ps_why", retry->ps_why,
+			"cs", em_cs_call_name(retry), "cs_why", retry->cs_why);
 }

@@ -20,6 +20,6 @@ void retry_attach(
 		em_handset_t *handset, em_place_t subscriber, em_place_t attached);
 
 void retry_print(const em_retry_t *retry);
-void retry_json(json_t *json, const em_retry_t *retry);
+json_t *retry_json(const em_retry_t *retry);
 
 #endif
