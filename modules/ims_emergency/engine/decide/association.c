@@ -1,40 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "association.h"
 
+#include "../request/service.h"
+
 static void add(em_association_t *association, em_tier_t tier)
 {
 	association->tier[association->count++] = tier;
 }
 
-/* The countries of an inbound roamer's home network, or NULL. */
-static const em_countries_t *roamers_countries(
-		const em_plan_t *plan, const em_facts_t *facts)
-{
-	em_place_t place = facts->subscriber;
-	em_origin_t home;
-
-	if(facts->subscriber_mnc_padded && place.plmn.mnc < 100
-			&& !em_plan_network(plan, place.plmn))
-		place.plmn.mnc_digits = 2;
-	return em_locate(plan, place, &home) && home.whereabouts == EM_ABROAD
-				   ? home.countries
-				   : NULL;
-}
-
-void em_associate(const em_plan_t *plan, const em_facts_t *facts,
-		const em_origin_t *origin, em_association_t *association)
+void em_associate(const em_plan_t *plan, em_registration_t registration,
+		const em_origin_t *origin, const em_subscriber_t *subscriber,
+		em_association_t *association)
 {
 	bool pcscf = plan->role == EM_PCSCF;
-	em_tier_t own = {
-			.list = plan->own_country, .local = origin->whereabouts == EM_HOME};
-	const em_countries_t *roamers;
+	const em_tier_t own = {.list = plan->own_country}, all = {.all = true};
 
 	association->count = 0;
-	if(pcscf && facts->registration != EM_NORMAL_REGISTRATION) {
+	if(pcscf && registration == EM_EMERGENCY_REGISTRATION
+			&& origin->whereabouts != EM_HOME) {
+		/* 5.2.10.3: no other country that the caller may be in. */
 		add(association, own);
 	} else if(origin->evidence == EM_NO_EVIDENCE) {
 		/* 3) The country cannot be determined: all lists. */
-		add(association, (em_tier_t){.all = true});
+		add(association, all);
 	} else {
 		/* 2) The country and the roaming partner that it comes from. */
 		if(origin->partner)
@@ -49,17 +37,35 @@ void em_associate(const em_plan_t *plan, const em_facts_t *facts,
 		if(origin->whereabouts == EM_ABROAD)
 			add(association, own);
 	}
-	if(pcscf && facts->registration != EM_NO_REGISTRATION
-			&& (roamers = roamers_countries(plan, facts)))
-		add(association, (em_tier_t){.countries = roamers});
+	/* 5.2.10.3 and 5.2.10.4: the country that an inbound roamer is from. */
+	if(pcscf && subscriber->foreign && subscriber->countries)
+		add(association, (em_tier_t){.countries = subscriber->countries});
+	/* 5.2.10.2: the local list and those of all roaming partners. */
+	if(registration == EM_NO_REGISTRATION && !association->tier[0].all)
+		add(association, all);
+}
+
+/* A number with an everyday use at home is not taken for another country's. */
+static void match_all(
+		const em_plan_t *plan, const em_dialled_t *dialled, em_match_t *match)
+{
+	em_match_list(match, &dialled->hits, plan->own_country);
+	if((match->entry && em_is_test(match->urn))
+			|| (dialled->number.len
+					&& em_plan_ordinary(plan, dialled->number.text)))
+		return;
+	*match = (em_match_t){0};
+	em_match_lists(match, &dialled->hits, &plan->index, 0, plan->list_count);
 }
 
 static void match_tier(const em_plan_t *plan, const em_tier_t *tier,
-		const em_hits_t *hits, em_match_t *match)
+		const em_dialled_t *dialled, em_match_t *match)
 {
+	const em_hits_t *hits = &dialled->hits;
+
 	*match = (em_match_t){.local = tier->local};
 	if(tier->all)
-		em_match_lists(match, hits, &plan->index, 0, plan->list_count);
+		match_all(plan, dialled, match);
 	if(tier->list)
 		em_match_list(match, hits, tier->list);
 	for(const em_countries_t *each = tier->countries; each; each = each->next)
@@ -71,11 +77,11 @@ static void match_tier(const em_plan_t *plan, const em_tier_t *tier,
 }
 
 bool em_match_associated(const em_plan_t *plan,
-		const em_association_t *association, const em_hits_t *hits,
+		const em_association_t *association, const em_dialled_t *dialled,
 		em_match_t *match)
 {
 	for(size_t i = 0; i < association->count; i++) {
-		match_tier(plan, &association->tier[i], hits, match);
+		match_tier(plan, &association->tier[i], dialled, match);
 		if(match->entry)
 			return true;
 	}

@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Which lists are associated with a request: TS 24.371 7.4.4, items 1 to 3. */
+/* Which lists are associated with a request: TS 24.371 7.4.4, items 1 to 3, and
+ * TS 24.229 5.2.10.2 to 5.2.10.4. */
 #ifndef EM_ASSOCIATION_H
 #define EM_ASSOCIATION_H
 
+#include "../plan/dialled.h"
 #include "../plan/match.h"
 #include "origin.h"
+#include "subscriber.h"
 
 /* Lists of equal standing. Exactly one of the first three is set. */
 typedef struct em_tier
@@ -20,14 +23,15 @@ typedef struct em_tier
 typedef struct em_association
 {
 	size_t count;
-	em_tier_t tier[3];
+	em_tier_t tier[4];
 } em_association_t;
 
-void em_associate(const em_plan_t *plan, const em_facts_t *facts,
-		const em_origin_t *origin, em_association_t *association);
+void em_associate(const em_plan_t *plan, em_registration_t registration,
+		const em_origin_t *origin, const em_subscriber_t *subscriber,
+		em_association_t *association);
 
 bool em_match_associated(const em_plan_t *plan,
-		const em_association_t *association, const em_hits_t *hits,
+		const em_association_t *association, const em_dialled_t *dialled,
 		em_match_t *match);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* TS 24.371 7.4.4, and beside it what a P-CSCF does on other registrations. */
+/* TS 24.371 7.4.4, and beside it what TS 24.229 5.2.10 adds for a P-CSCF. */
 #include "decision.h"
 
 #include <strings.h>
@@ -33,8 +33,8 @@ static const char *find_service(
 
 		if(standard)
 			return standard;
-		if(em_match_associated(plan, &decision->association, &dialled->hits,
-				   &decision->match))
+		if(em_match_associated(
+				   plan, &decision->association, dialled, &decision->match))
 			return decision->match.urn;
 		if(!sos)
 			return NULL;
@@ -79,6 +79,7 @@ static bool holds(const em_rule_t *when, const em_request_t *request,
 	return registrations & 1U << request->facts.registration
 		   && (!when->accesses
 				   || when->accesses & 1U << decision->origin.access)
+		   && em_subscriber_fits(&decision->subscriber, when)
 		   && (!when->services || names_service(when->services, decision->urn))
 		   && (!when->methods || names_method(when->methods, request->method));
 }
@@ -99,9 +100,10 @@ static void conclude(
 	decision->why = why;
 }
 
-static void choose_action(const em_plan_t *plan, em_registration_t registration,
-		em_decision_t *decision)
+static void choose_action(
+		const em_plan_t *plan, const em_facts_t *facts, em_decision_t *decision)
 {
+	em_registration_t registration = facts->registration;
 	const em_rule_t *rule = decision->rule;
 	const em_origin_t *origin = &decision->origin;
 
@@ -110,6 +112,9 @@ static void choose_action(const em_plan_t *plan, em_registration_t registration,
 	/* B) "In all other cases" than the operator's own country: reject. */
 	else if(origin->whereabouts == EM_ABROAD)
 		conclude(decision, EM_REJECT, "the caller is abroad");
+	/* 5.2.10.4 step 0A a), and 5.2.10.5 for any registration. */
+	else if(facts->cs_media)
+		conclude(decision, EM_REJECT, "the SDP describes CS media");
 	else if(registration == EM_NORMAL_REGISTRATION
 			&& origin->whereabouts == EM_UNKNOWN)
 		conclude(decision, EM_REJECT,
@@ -124,6 +129,10 @@ static void choose_action(const em_plan_t *plan, em_registration_t registration,
 	else if(plan->role == EM_EPCSCF)
 		conclude(decision, EM_REJECT,
 				"an eP-CSCF serves only normal registrations");
+	/* 5.2.10.1: what that <when> refuses is only the way through the core. */
+	else if(rule->giba && facts->local_registration
+			&& registration == EM_EMERGENCY_REGISTRATION)
+		conclude(decision, EM_PROCEED, "on a local emergency registration");
 	else if(rule->sets_action)
 		conclude(decision, rule->action, "by a <when> for this registration");
 	else if(registration == EM_NO_REGISTRATION)
@@ -132,6 +141,40 @@ static void choose_action(const em_plan_t *plan, em_registration_t registration,
 		conclude(decision, EM_REJECT, "the plan has no E-CSCF");
 	else
 		conclude(decision, EM_PROCEED, "on an emergency registration");
+}
+
+/* Step 1A of 5.2.10.3 and 5.2.10.4. */
+static bool goes_via_scscf(
+		const em_facts_t *facts, const em_decision_t *decision)
+{
+	if(decision->action != EM_PROCEED || decision->rule->route != EM_VIA_SCSCF
+			|| !decision->origin.own_network)
+		return false;
+	return facts->registration == EM_NORMAL_REGISTRATION
+		   || (facts->registration == EM_EMERGENCY_REGISTRATION
+				   && !facts->local_registration
+				   && decision->subscriber.belonging != EM_ROAMER);
+}
+
+/* 5.2.10.5 IV) a) iii). A handset that has an emergency registration may go
+ * round in a loop, so it is told to make one only if a <when> insists. */
+static bool asks_to_register(
+		const em_rule_t *rule, em_registration_t registration)
+{
+	return rule->emergency_registration
+		   && (registration == EM_NORMAL_REGISTRATION
+				   || (registration == EM_EMERGENCY_REGISTRATION
+						   && rule->sets_emergency_registration));
+}
+
+static const char *why_unlisted(
+		const em_plan_t *plan, const em_dialled_t *dialled)
+{
+	if(!dialled->hits.count)
+		return "no list has it";
+	return dialled->number.len && em_plan_ordinary(plan, dialled->number.text)
+				   ? "it is an <ordinary> number"
+				   : "no associated list has it";
 }
 
 static bool may_be_in(const em_origin_t *origin, const em_list_t *country)
@@ -169,20 +212,19 @@ void em_decide_dialled(const em_plan_t *plan, const em_request_t *request,
 	*decision = (em_decision_t){0};
 	memcpy(decision->number.text, dialled->number.text, dialled->number.len);
 	decision->number.len = dialled->number.len;
-	decision->dialled_urn = dialled->urn.len > 0;
+	decision->dialled_urn = dialled->urn.len && !em_target(request->uri).sip;
 	em_find_origin(plan, request, &decision->origin);
-	em_associate(
-			plan, &request->facts, &decision->origin, &decision->association);
+	em_find_subscriber(plan, &request->facts, &decision->subscriber);
+	em_associate(plan, registration, &decision->origin, &decision->subscriber,
+			&decision->association);
 
 	if(!is_screened(request->method)) {
 		conclude(decision, EM_ORDINARY, "this method is not screened");
 	} else if(!(decision->urn = find_service(plan, dialled, decision))) {
-		conclude(decision, EM_ORDINARY,
-				dialled->hits.count ? "no associated list has it"
-									: "no list has it");
+		conclude(decision, EM_ORDINARY, why_unlisted(plan, dialled));
 	} else {
 		decision->rule = find_rule(plan, request, decision);
-		choose_action(plan, registration, decision);
+		choose_action(plan, &request->facts, decision);
 		/* A 380 would turn a test call into a real one. */
 		if(decision->action == EM_REJECT && !em_is_sos(decision->urn))
 			conclude(decision, EM_ORDINARY,
@@ -192,9 +234,8 @@ void em_decide_dialled(const em_plan_t *plan, const em_request_t *request,
 		decision->urn = NULL;
 		return;
 	}
-	/* Told to register again, any other handset would go round in a loop. */
-	decision->register_first = decision->rule->emergency_registration
-							   && registration == EM_NORMAL_REGISTRATION;
+	decision->via_scscf = goes_via_scscf(&request->facts, decision);
+	decision->register_first = asks_to_register(decision->rule, registration);
 	decision->cs_number = find_cs_number(decision);
 }
 
@@ -216,6 +257,7 @@ void em_decide_register(const em_plan_t *plan, const em_request_t *request,
 
 	call.method = em_str("INVITE");
 	call.uri = em_str(EM_SOS);
+	call.facts.cs_media = call.facts.local_registration = false;
 	call.facts.registration = EM_NO_REGISTRATION;
 	em_decide(plan, &call, &outcome);
 	*decision =
@@ -233,4 +275,11 @@ void em_decide_register(const em_plan_t *plan, const em_request_t *request,
 			decision->resource_priority = outcome.rule->resource_priority;
 		}
 	}
+	/* 5.2.10.1: behind a relay, the connection's identities are the relay's. */
+	if(decision->accept || decision->origin.relayed)
+		return;
+	call.uri = em_str(EM_SOS);
+	call.facts.local_registration = true;
+	em_decide(plan, &call, &outcome);
+	decision->giba = outcome.action == EM_PROCEED;
 }

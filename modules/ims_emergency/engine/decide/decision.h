@@ -4,7 +4,6 @@
 #ifndef EM_DECISION_H
 #define EM_DECISION_H
 
-#include "../plan/dialled.h"
 #include "association.h"
 
 typedef struct em_decision
@@ -14,6 +13,7 @@ typedef struct em_decision
 	const char *urn;		/* NULL for an ordinary request */
 	em_identifier_t number; /* as dialled; empty if it was no number */
 	em_origin_t origin;
+	em_subscriber_t subscriber;
 	em_association_t association;
 	em_match_t match;	   /* has no entry for a standard URN */
 	const em_rule_t *rule; /* NULL where nothing matched */
@@ -52,5 +52,13 @@ typedef struct em_register_decision
 
 void em_decide_register(const em_plan_t *plan, const em_request_t *request,
 		em_register_decision_t *decision);
+
+/* TS 24.229 B.3.2.3, L.3.2.3, R.3.2.3 and U.3.2.3: a REGISTER without the sos
+ * parameter gets a 403 on an emergency bearer. */
+static inline bool em_bearer_forbids_register(
+		const em_facts_t *facts, bool has_sos)
+{
+	return facts->emergency_bearer && !has_sos;
+}
 
 #endif

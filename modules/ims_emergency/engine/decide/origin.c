@@ -3,7 +3,8 @@
 
 const char *const em_whereabouts_names[] = {"unknown", "home", "abroad", NULL};
 const char *const em_evidence_names[] = {"none", "script", "network-provided",
-		"access-network-info", "last-cell", "assume", NULL};
+		"registration", "access-network-info", "last-cell", "assume", "docsis",
+		NULL};
 
 /* ITU-T E.212 gives countries the MCCs from 200 to 799. The others belong to
  * test networks, satellites and ships. */
@@ -41,6 +42,7 @@ bool em_locate(const em_plan_t *plan, em_place_t place, em_origin_t *origin)
 	origin->place = place;
 	origin->countries = list ? &list->alone : countries;
 	origin->partner = list && em_is_partner(list) ? list : NULL;
+	origin->own_network = place.kind == EM_BY_PLMN && list == plan->own_country;
 	origin->whereabouts = whereabouts_of(plan, origin->countries);
 	return true;
 }
@@ -53,7 +55,20 @@ static bool offer(const em_plan_t *plan, em_place_t place,
 			|| !em_locate(plan, place, origin))
 		return false;
 	origin->evidence = evidence;
+	origin->header_value = (em_str_t){0};
 	return true;
+}
+
+/* Domain names, and so some sources of a stated place, pad the MNC. */
+static em_place_t unpadded(const em_plan_t *plan, em_place_t place)
+{
+	const em_network_t *network =
+			place.kind == EM_BY_PLMN ? em_plan_padded_network(plan, place.plmn)
+									 : NULL;
+
+	if(network)
+		place.plmn = network->plmn;
+	return place;
 }
 
 static em_evidence_t weigh(const em_plan_t *plan, const em_request_t *request,
@@ -63,18 +78,21 @@ static em_evidence_t weigh(const em_plan_t *plan, const em_request_t *request,
 		return value->network_provided && request->facts.trusted
 					   ? EM_FROM_NETWORK
 					   : EM_FROM_HANDSET;
-	return plan->uses_last_cell && value->has_age
-						   && value->age <= plan->last_cell_max_age
+	return plan->uses_last_cell
+						   && em_cell_age(value, request->now)
+									  <= plan->last_cell_max_age
 				   ? EM_FROM_LAST_CELL
 				   : EM_NO_EVIDENCE;
 }
 
-static void read_headers(
+/* Returns whether the access is DOCSIS. */
+static bool read_headers(
 		const em_plan_t *plan, const em_request_t *request, em_origin_t *origin)
 {
 	/* The access is that of the first value, a trusted one first. */
 	em_evidence_t access_evidence = EM_FROM_LAST_CELL;
 	em_access_value_t value;
+	bool docsis = false;
 
 	for(size_t i = 0; i < request->headers->count; i++) {
 		struct em_access_header header = request->headers->header[i];
@@ -88,33 +106,52 @@ static void read_headers(
 			if(evidence < access_evidence) {
 				access_evidence = evidence;
 				origin->access = value.access;
+				docsis = value.docsis;
 			}
+			origin->relayed |= value.relayed && !header.last_cell;
 			if(offer(plan, value.cell, evidence, origin)
 					|| offer(plan, value.country, evidence, origin))
 				origin->header_value = value.text;
 		}
 	}
+	return docsis;
+}
+
+static void assume(const em_plan_t *plan, bool docsis, em_origin_t *origin)
+{
+	em_place_t home;
+
+	for(const em_assumption_t *each = plan->assumptions;
+			each && origin->evidence == EM_NO_EVIDENCE; each = each->next)
+		if((!each->accesses || each->accesses & 1U << origin->access)
+				&& offer(plan, each->origin, EM_FROM_ASSUMPTION, origin))
+			origin->assumption = each;
+	/* H.3.2.1: a cable does not leave the country. */
+	if(docsis && em_country_parse(em_str(plan->own_country->name), &home))
+		offer(plan, home, EM_FROM_DOCSIS, origin);
 }
 
 void em_find_origin(
 		const em_plan_t *plan, const em_request_t *request, em_origin_t *origin)
 {
 	const em_access_headers_t *headers = request->headers;
+	const em_facts_t *facts = &request->facts;
+	bool docsis = false;
 
 	*origin = (em_origin_t){
 			.too_many_headers =
 					headers && headers->count > EM_ACCESS_HEADERS_MAX};
-	offer(plan, request->facts.origin, EM_FROM_SCRIPT, origin);
+	offer(plan, unpadded(plan, facts->origin), EM_FROM_SCRIPT, origin);
 	if(headers && !origin->too_many_headers)
-		read_headers(plan, request, origin);
+		docsis = read_headers(plan, request, origin);
 	if(origin->access == EM_ACCESS_UNKNOWN)
 		origin->access = request->access;
+	/* R.3.2.1: on Wi-Fi the serving network is the gateway's, wherever the
+	 * handset is. */
+	if(origin->access != EM_WLAN || facts->held_is_location)
+		offer(plan, unpadded(plan, facts->held_origin), EM_FROM_REGISTRATION,
+				origin);
 	/* Headers that went unread may have named a place: assume nothing then. */
-	if(origin->too_many_headers)
-		return;
-	for(const em_assumption_t *each = plan->assumptions;
-			each && origin->evidence == EM_NO_EVIDENCE; each = each->next)
-		if((!each->accesses || each->accesses & 1U << origin->access)
-				&& offer(plan, each->origin, EM_FROM_ASSUMPTION, origin))
-			origin->assumption = each;
+	if(!origin->too_many_headers)
+		assume(plan, docsis, origin);
 }

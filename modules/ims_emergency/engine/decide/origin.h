@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* From which country and roaming partner a request comes. */
+/* From which country and roaming partner a request comes: clause 3.2.1 of the
+ * access annexes of TS 24.229. */
 #ifndef EM_ORIGIN_H
 #define EM_ORIGIN_H
 
@@ -18,9 +19,11 @@ typedef enum em_evidence
 	EM_NO_EVIDENCE,
 	EM_FROM_SCRIPT,
 	EM_FROM_NETWORK,
+	EM_FROM_REGISTRATION,
 	EM_FROM_HANDSET,
 	EM_FROM_LAST_CELL,
-	EM_FROM_ASSUMPTION
+	EM_FROM_ASSUMPTION,
+	EM_FROM_DOCSIS
 } em_evidence_t;
 
 extern const char *const em_whereabouts_names[];
@@ -33,6 +36,8 @@ typedef struct em_origin
 	em_place_t place;				 /* as the evidence names it */
 	const em_countries_t *countries; /* of the plan, that it may lie in */
 	const em_list_t *partner;		 /* whose network it is, or NULL */
+	bool own_network;				 /* it is one of the operator's */
+	bool relayed; /* a header says: through another handset's connection */
 	em_evidence_t evidence;
 	em_str_t header_value;			   /* the evidence, where a header is */
 	const em_assumption_t *assumption; /* or where an <assume> is */

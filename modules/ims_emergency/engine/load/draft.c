@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "draft.h"
 
+const char *const em_flag_names[] = {"no", "yes", NULL};
+
 void *em_draft_alloc(em_draft_t *draft, em_arena_t *arena, size_t size)
 {
 	void *memory = em_arena_alloc(arena, size);

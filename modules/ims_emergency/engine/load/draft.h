@@ -20,9 +20,11 @@ typedef struct em_draft_list
 	char country[3];
 	bool partner;
 	bool from_catalogue;
-	const char *mccs; /* words, or NULL */
+	unsigned ordinary_line; /* of <ordinary from="catalogue"/>, or 0 */
+	const char *mccs;		/* words, or NULL */
 	em_draft_entry_t *entries;
 	size_t entry_count;
+	em_draft_entry_t *ordinaries; /* with their texts in the scratch arena */
 } em_draft_list_t;
 
 typedef struct em_draft_network
@@ -36,9 +38,12 @@ typedef struct em_expectation
 	struct em_expectation *next;
 	unsigned line;
 	em_request_t request;
-	bool at_home; /* origin="home" */
+	bool at_home;		 /* origin="home" */
+	bool own_subscriber; /* subscriber="own" */
+	int registers; /* the em_registration_t that a REGISTER asks for, or -1 */
 	em_action_t action;
 	const char *urn; /* or NULL */
+	int route, giba; /* -1 where they are not tested */
 } em_expectation_t;
 
 struct em_draft
@@ -49,10 +54,11 @@ struct em_draft
 
 	/* The lines of the elements that may occur once; 0 until they have. */
 	unsigned root_line, operator_line, policy_line, last_cell_line,
-			catalogue_line;
+			catalogue_line, countries_line;
 	char own_country[3];
 	const char *catalogue_href;
 	bool needs_catalogue, in_catalogue;
+	bool excepted[EM_COUNTRY_CODES]; /* from <countries> */
 
 	/* Each chain has the latest first. */
 	em_draft_list_t *lists, *open_list;
@@ -87,6 +93,8 @@ bool em_draft_count(em_draft_t *draft, const em_node_t *node, size_t *count,
 bool em_draft_choice(em_draft_t *draft, const em_node_t *node,
 		const char *attribute, const char *const names[], int *index);
 
+extern const char *const em_flag_names[]; /* no, yes */
+
 /* Reads a required attribute that is a country's code. */
 bool em_draft_country(em_draft_t *draft, const em_node_t *node,
 		const char *attribute, char code[3]);
@@ -105,13 +113,20 @@ bool em_read_assume(em_draft_t *draft, const em_node_t *node);
 
 /* read_list.c */
 bool em_read_country(em_draft_t *draft, const em_node_t *node);
+bool em_read_countries(em_draft_t *draft, const em_node_t *node);
 bool em_read_partner(em_draft_t *draft, const em_node_t *node);
 bool em_read_plmn(em_draft_t *draft, const em_node_t *node);
 bool em_read_dial_prefix(em_draft_t *draft, const em_node_t *node);
 bool em_read_entry(em_draft_t *draft, const em_node_t *node);
+bool em_read_ordinary(em_draft_t *draft, const em_node_t *node);
 
 /* link.c */
 bool em_link(em_draft_t *draft);
+
+/* link_world.c */
+bool em_bring_in_countries(em_draft_t *draft);
+bool em_link_mccs(em_draft_t *draft);
+bool em_link_ordinary(em_draft_t *draft); /* once the index is built */
 
 /* expect.c */
 bool em_read_expect(em_draft_t *draft, const em_node_t *node);

@@ -9,6 +9,8 @@ enum
 	EXPECTATIONS_MAX = 20000
 };
 
+#define PLACE "a country or a PLMN"
+
 static bool read_fact(em_draft_t *draft, const em_node_t *node, const char *key,
 		const char *expected, em_facts_t *facts)
 {
@@ -33,27 +35,55 @@ static bool read_text(em_draft_t *draft, const char *value, em_str_t *text)
 	return true;
 }
 
+static bool read_facts(
+		em_draft_t *draft, const em_node_t *node, em_expectation_t *expectation)
+{
+	static const char *const plain[][2] = {{"held-origin", PLACE},
+			{"held-location", PLACE},
+			{"registration", "normal, emergency or none"},
+			{"local-registration", "yes or no"}, {"media", "cs or ps"},
+			{"bearer", "emergency or normal"}};
+	em_facts_t *facts = &expectation->request.facts;
+	em_str_t origin = em_str(em_value(node, "origin"));
+	em_str_t subscriber = em_str(em_value(node, "subscriber"));
+
+	for(size_t i = 0; i < EM_COUNT(plain); i++)
+		if(!read_fact(draft, node, plain[i][0], plain[i][1], facts))
+			return false;
+	expectation->at_home = em_equal(origin, "home");
+	expectation->own_subscriber = em_equal(subscriber, "own");
+	/* ISO 3166 leaves ZZ to its users, so it is no country of the catalogue. */
+	if(em_equal(subscriber, "roamer"))
+		subscriber = em_str("ZZ");
+	return (expectation->at_home || em_equal(origin, "unknown")
+				   || read_fact(draft, node, "origin",
+						   "a country, a PLMN, home or unknown", facts))
+		   && (expectation->own_subscriber
+				   || em_country_parse(subscriber, &facts->subscriber)
+				   || read_fact(draft, node, "subscriber",
+						   "a PLMN, a country, own or roamer", facts));
+}
+
 static bool read_request(
 		em_draft_t *draft, const em_node_t *node, em_expectation_t *expectation)
 {
+	static const char *const kinds[] = {"normal", "emergency", NULL};
 	em_request_t *request = &expectation->request;
-	em_str_t origin = em_str(em_value(node, "origin"));
 	const char *method = em_value(node, "method");
+	const char *dial = em_value(node, "dial");
 	int access = EM_ACCESS_UNKNOWN;
 
-	if(!em_draft_choice(draft, node, "access", em_access_names, &access))
+	if(!em_draft_choice(draft, node, "access", em_access_names, &access)
+			|| !em_draft_choice(
+					draft, node, "register", kinds, &expectation->registers))
 		return false;
+	if(!dial == (expectation->registers < 0))
+		return em_fail(draft->error, node->line,
+				"<expect> needs the attribute \"dial\" or else \"register\"");
 	request->access = access;
-	expectation->at_home = em_equal(origin, "home");
-	return read_text(draft, em_value(node, "dial"), &request->uri)
+	return read_text(draft, dial ? dial : "REGISTER", &request->uri)
 		   && read_text(draft, method ? method : "INVITE", &request->method)
-		   && (expectation->at_home || em_equal(origin, "unknown")
-				   || read_fact(draft, node, "origin",
-						   "a country, a PLMN, home or unknown",
-						   &request->facts))
-		   && read_fact(draft, node, "registration",
-				   "normal, emergency or none", &request->facts)
-		   && read_fact(draft, node, "subscriber", "a PLMN", &request->facts);
+		   && read_facts(draft, node, expectation);
 }
 
 bool em_read_expect(em_draft_t *draft, const em_node_t *node)
@@ -64,12 +94,17 @@ bool em_read_expect(em_draft_t *draft, const em_node_t *node)
 	em_identifier_t urn;
 	int action = 0;
 
-	if(!expectation
-			|| !em_draft_count(draft, node, &draft->plan->expect_count,
-					EXPECTATIONS_MAX, "<expect>")
+	if(!expectation)
+		return false;
+	expectation->registers = expectation->route = expectation->giba = -1;
+	if(!em_draft_count(draft, node, &draft->plan->expect_count,
+			   EXPECTATIONS_MAX, "<expect>")
 			|| !read_request(draft, node, expectation)
+			|| !em_draft_choice(draft, node, "action", em_action_names, &action)
 			|| !em_draft_choice(
-					draft, node, "action", em_action_names, &action))
+					draft, node, "route", em_route_names, &expectation->route)
+			|| !em_draft_choice(
+					draft, node, "giba", em_flag_names, &expectation->giba))
 		return false;
 	expectation->line = node->line;
 	expectation->action = action;
@@ -83,25 +118,65 @@ bool em_read_expect(em_draft_t *draft, const em_node_t *node)
 	return expectation->urn != NULL;
 }
 
+/* Decides a REGISTER in the words of a call. Returns its `giba`. */
+static bool decide_register(const em_plan_t *plan, const em_request_t *request,
+		bool has_sos, em_decision_t *got)
+{
+	em_register_decision_t decision;
+
+	if(!has_sos) {
+		*got = em_bearer_forbids_register(&request->facts, has_sos)
+					   ? (em_decision_t){.action = EM_REJECT,
+							   .why = "on an emergency bearer"}
+					   : (em_decision_t){.why = "on a normal bearer"};
+		return false;
+	}
+	em_decide_register(plan, request, &decision);
+	*got = (em_decision_t){.action = decision.accept ? EM_PROCEED : EM_REJECT,
+			.why = decision.why};
+	return decision.giba;
+}
+
+static bool run(const em_draft_t *draft, const em_expectation_t *wanted)
+{
+	em_request_t request = wanted->request;
+	em_str_t own = em_str(draft->own_country);
+	em_decision_t got;
+	bool giba = false;
+
+	if(wanted->at_home)
+		em_country_parse(own, &request.facts.origin);
+	if(wanted->own_subscriber)
+		em_country_parse(own, &request.facts.subscriber);
+	if(wanted->registers < 0)
+		em_decide(draft->plan, &request, &got);
+	else
+		giba = decide_register(draft->plan, &request,
+				wanted->registers == EM_EMERGENCY_REGISTRATION, &got);
+
+	if(got.action != wanted->action
+			|| (wanted->urn && strcmp(wanted->urn, em_str(got.urn).s) != 0))
+		return em_fail(draft->error, wanted->line,
+				"<expect> fails for %.40s: expected %s%s%s, got %s%s%s (%s)",
+				request.uri.s, em_action_names[wanted->action],
+				wanted->urn ? " " : "", em_str(wanted->urn).s,
+				em_action_names[got.action], got.urn ? " " : "",
+				em_str(got.urn).s, got.why);
+	if(wanted->route >= 0 && got.via_scscf != (wanted->route == EM_VIA_SCSCF))
+		return em_fail(draft->error, wanted->line,
+				"<expect> fails for %.40s: its route is not %s", request.uri.s,
+				em_route_names[wanted->route]);
+	return wanted->giba < 0 || giba == wanted->giba
+		   || em_fail(draft->error, wanted->line,
+				   "<expect> fails for %.40s: expected giba=\"%s\"",
+				   request.uri.s, em_flag_names[wanted->giba]);
+}
+
 bool em_run_expectations(const em_draft_t *draft)
 {
 	for(const em_expectation_t *each = draft->expectations; each;
-			each = each->next) {
-		em_request_t request = each->request;
-		em_decision_t got;
-
-		if(each->at_home)
-			em_country_parse(em_str(draft->own_country), &request.facts.origin);
-		em_decide(draft->plan, &request, &got);
-		if(got.action != each->action
-				|| (each->urn && strcmp(each->urn, em_str(got.urn).s) != 0))
-			return em_fail(draft->error, each->line,
-					"<expect> fails for %.40s: expected %s%s%s, got %s%s%s "
-					"(%s)",
-					request.uri.s, em_action_names[each->action],
-					each->urn ? " " : "", em_str(each->urn).s,
-					em_action_names[got.action], got.urn ? " " : "",
-					em_str(got.urn).s, got.why);
-	}
+			each = each->next)
+		if(!run(draft, each))
+			return false;
 	return true;
 }

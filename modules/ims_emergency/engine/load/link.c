@@ -99,25 +99,6 @@ static bool inherit(
 	return true;
 }
 
-static bool link_mccs(em_draft_t *draft, const em_draft_list_t *own)
-{
-	em_plan_t *plan = draft->plan;
-	em_str_t words = em_str(own->mccs), word;
-	unsigned mcc;
-
-	while(em_next_word(&words, &word) && em_parse_unsigned(word, &mcc)) {
-		em_countries_t *added;
-
-		if(plan->by_mcc[mcc] && plan->by_mcc[mcc]->country == own->list)
-			continue;
-		if(!(added = em_draft_alloc(draft, &plan->arena, sizeof(*added))))
-			return false;
-		*added = (em_countries_t){own->list, plan->by_mcc[mcc]};
-		plan->by_mcc[mcc] = added;
-	}
-	return true;
-}
-
 static bool link_country(em_draft_t *draft, em_draft_list_t *own)
 {
 	size_t code = em_code_index(own->country);
@@ -129,7 +110,7 @@ static bool link_country(em_draft_t *draft, em_draft_list_t *own)
 				"the catalogue has no country %s", own->country);
 	draft->plan->by_code[code] = own->list->country = own->list;
 	draft->plan->country_count++;
-	return (!source || inherit(draft, own, source)) && link_mccs(draft, own)
+	return (!source || inherit(draft, own, source))
 		   && link_entries(draft, own, source);
 }
 
@@ -224,7 +205,6 @@ static bool link_lists(em_draft_t *draft)
 {
 	em_plan_t *plan = draft->plan;
 
-	/* Backwards, so that the countries of an MCC are in alphabetical order. */
 	for(size_t code = EM_COUNTRY_CODES; code-- > 0;)
 		if(draft->countries[code]
 				&& !link_country(draft, draft->countries[code]))
@@ -237,7 +217,7 @@ static bool link_lists(em_draft_t *draft)
 	for(em_draft_list_t *each = draft->lists; each; each = each->next)
 		if(each->partner && !link_partner(draft, each))
 			return false;
-	return order_lists(draft);
+	return em_link_mccs(draft) && order_lists(draft);
 }
 
 static int compare_networks(const void *left, const void *right)
@@ -259,8 +239,10 @@ static bool link_networks(em_draft_t *draft)
 	if(!networks)
 		return false;
 	for(em_draft_network_t *each = draft->networks; each; each = each->next) {
-		if(!each->network.list)
+		if(!each->network.list) {
 			each->network.list = plan->own_country;
+			plan->has_own_networks = true;
+		}
 		networks[count++] = each->network;
 	}
 	qsort(networks, count, sizeof(*networks), compare_networks);
@@ -278,18 +260,34 @@ static bool link_networks(em_draft_t *draft)
 	return true;
 }
 
+static bool check_rule(em_draft_t *draft, const em_rule_t *rule)
+{
+	const em_plan_t *plan = draft->plan;
+
+	if((rule->action == EM_PROCEED || rule->giba) && plan->ecscf_count == 0)
+		return em_fail(draft->error, rule->line,
+				"%s needs an <ecscf>: the plan has no E-CSCF",
+				rule->giba ? "giba=\"yes\"" : "action=\"proceed\"");
+	/* Without the country's MCCs, the test could never hold. */
+	for(size_t i = 0; i < rule->home_count; i++)
+		if(rule->homes[i].kind == EM_BY_COUNTRY
+				&& !plan->by_code[em_code_index(rule->homes[i].country)])
+			return em_fail(draft->error, rule->line,
+					"the subscriber's country %s is not in the plan",
+					rule->homes[i].country);
+	return true;
+}
+
 static bool check_policy(em_draft_t *draft)
 {
 	const em_plan_t *plan = draft->plan;
-	const em_rule_t *rule = &plan->policy;
 	em_origin_t origin;
 
-	if(rule->action != EM_PROCEED)
-		for(rule = plan->whens; rule && rule->action != EM_PROCEED;)
-			rule = rule->next;
-	if(rule && plan->ecscf_count == 0)
-		return em_fail(draft->error, rule->line,
-				"action=\"proceed\" needs an <ecscf>: the plan has no E-CSCF");
+	if(!check_rule(draft, &plan->policy))
+		return false;
+	for(const em_rule_t *when = plan->whens; when; when = when->next)
+		if(!check_rule(draft, when))
+			return false;
 	for(const em_assumption_t *each = plan->assumptions; each;
 			each = each->next)
 		if(!em_locate(plan, each->origin, &origin))
@@ -306,7 +304,9 @@ bool em_link(em_draft_t *draft)
 	if(!draft->operator_line || !draft->policy_line)
 		return em_fail(draft->error, draft->root_line, "the plan has no <%s>",
 				draft->operator_line ? "policy" : "operator");
-	return link_lists(draft) && link_networks(draft) && check_policy(draft)
+	return em_bring_in_countries(draft) && link_lists(draft)
+		   && link_networks(draft) && check_policy(draft)
 		   && em_index_build(&plan->index, plan->lists, plan->list_count,
-				   &plan->arena, draft->error);
+				   &plan->arena, draft->error)
+		   && em_link_ordinary(draft);
 }

@@ -17,7 +17,7 @@
 #define PLAN "emergency-plan"
 #define CATALOGUE "emergency-catalogue"
 #define LISTS "country partner"
-#define OUTCOME "reason contact emergency-registration resource-priority"
+#define OUTCOME "reason contact emergency-registration resource-priority route"
 
 /* cfg/emergency-plan.xsd says the same to editors. No chain of parents here is
  * longer than EM_DEPTH_MAX. */
@@ -27,23 +27,28 @@ static const em_element_t elements[] = {
 		{"urn", LISTS, "", true, em_read_entry},
 		{"except", LISTS, "", true, em_read_entry},
 		{"dial-prefix", LISTS, "", true, em_read_dial_prefix},
+		{"ordinary", "country", "from", true, em_read_ordinary},
 		{"partner", PLAN, "name! country! plmn", false, em_read_partner},
 		{"country", PLAN, "code! from mcc calling-code cs-number", false,
 				em_read_country},
 		{"country", CATALOGUE, "code! mcc calling-code cs-number", false,
 				em_read_country},
+		{"countries", PLAN, "from! except", false, em_read_countries},
 		{"operator", PLAN, "role country! uri!", false, em_read_operator},
 		{"plmn", "operator partner", "", true, em_read_plmn},
 		{"policy", PLAN, "action! " OUTCOME, false, em_read_policy},
-		{"when", "policy", "registration access service method action " OUTCOME,
+		{"when", "policy",
+				"registration access service method subscriber action "
+				"giba " OUTCOME,
 				false, em_read_when},
 		{"assume", PLAN, "access origin!", false, em_read_assume},
-		{"last-cell", PLAN, "max-age!", false, em_read_last_cell},
+		{"last-cell", PLAN, "max-age", false, em_read_last_cell},
 		{"ecscf", PLAN, "uri!", false, em_read_ecscf},
 		{"catalogue", PLAN, "href!", false, em_read_catalogue},
 		{"expect", PLAN,
-				"dial! origin access registration method subscriber action! "
-				"urn",
+				"dial register origin held-origin held-location access "
+				"registration local-registration method subscriber media "
+				"bearer action! urn route giba",
 				false, em_read_expect},
 		{PLAN, "", "version", false, em_read_root},
 		{CATALOGUE, "", "version", false, em_read_root},

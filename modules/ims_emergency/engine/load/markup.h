@@ -11,7 +11,7 @@ enum
 {
 	EM_ELEMENTS_MAX = 500000,
 	EM_ELEMENT_BYTES_MAX = 16384, /* its attribute values and its text */
-	EM_ATTRIBUTES_MAX = 12,
+	EM_ATTRIBUTES_MAX = 16,
 	EM_DEPTH_MAX = 3
 };
 

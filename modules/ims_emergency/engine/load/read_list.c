@@ -103,17 +103,40 @@ static bool claim_code(em_draft_t *draft, em_draft_list_t *open)
 	return true;
 }
 
-bool em_read_country(em_draft_t *draft, const em_node_t *node)
+/* Reads from="catalogue", which is the only source there is. */
+static bool read_from(em_draft_t *draft, const em_node_t *node)
 {
 	static const char *const sources[] = {"catalogue", NULL};
-	em_draft_list_t *open = open_list(draft, node, "code");
 	int source = -1;
+	bool ok = em_draft_choice(draft, node, "from", sources, &source);
 
-	if(!open || !claim_code(draft, open)
-			|| !em_draft_choice(draft, node, "from", sources, &source))
+	draft->needs_catalogue |= source == 0;
+	return ok;
+}
+
+bool em_read_countries(em_draft_t *draft, const em_node_t *node)
+{
+	const char *value = em_value(node, "except");
+	em_str_t list = em_str(value), word;
+	em_place_t place;
+
+	while(em_next_word(&list, &word)) {
+		if(!em_country_parse(word, &place))
+			return em_draft_refuse(draft, node, "except", value,
+					"two letters each, such as AQ VA");
+		draft->excepted[em_code_index(place.country)] = true;
+	}
+	return em_draft_once(draft, node, &draft->countries_line)
+		   && read_from(draft, node);
+}
+
+bool em_read_country(em_draft_t *draft, const em_node_t *node)
+{
+	em_draft_list_t *open = open_list(draft, node, "code");
+
+	if(!open || !claim_code(draft, open) || !read_from(draft, node))
 		return false;
-	open->from_catalogue = source == 0;
-	draft->needs_catalogue |= open->from_catalogue;
+	open->from_catalogue = em_prose(node, "from") != NULL;
 	return (open->list->name = keep(draft, open->country))
 		   && read_mccs(draft, node)
 		   && read_international(
@@ -238,9 +261,11 @@ static bool read_services(
 		const char *kept;
 
 		if(count == SERVICES_MAX || !em_service_parse(word, &urn)
-				|| !em_is_sos(urn.text))
+				|| !(em_is_sos(urn.text)
+						|| (em_is_test(urn.text) && word.len == strlen(value))))
 			return em_draft_refuse(draft, node, "service", value,
-					"up to 8 sub-services of sos, such as police");
+					"up to 8 sub-services of sos, such as police, or test.sos "
+					"alone");
 		if(count && strcmp(urn.text, entry->urn) == 0)
 			continue;
 		if(!(kept = keep_service(draft, node, urn.text)))
@@ -309,4 +334,30 @@ bool em_read_entry(em_draft_t *draft, const em_node_t *node)
 		   && read_max_length(draft, node, entry)
 		   && read_international(
 				   draft, node, "cs-number", 15, &entry->cs_number);
+}
+
+bool em_read_ordinary(em_draft_t *draft, const em_node_t *node)
+{
+	em_draft_list_t *open = draft->open_list;
+	em_draft_entry_t *added;
+	em_identifier_t id;
+
+	if(em_prose(node, "from")) {
+		open->ordinary_line = node->line;
+		if(!draft->in_catalogue && !*node->text)
+			return read_from(draft, node);
+		return em_fail(draft->error, node->line,
+				"<ordinary from> stands in a plan, and holds no number");
+	}
+	if(!read_identifier(node->text, EM_NUMBER, &id))
+		return em_draft_refuse(draft, node, "number", node->text,
+				"1 to 32 of the digits, * and #");
+	if(!(added = em_draft_alloc(draft, &draft->scratch, sizeof(*added))))
+		return false;
+	*added = (em_draft_entry_t){open->ordinaries,
+			{.text = em_draft_copy(draft, &draft->scratch, id.text),
+					.line = node->line,
+					.from_catalogue = draft->in_catalogue}};
+	open->ordinaries = added;
+	return added->entry.text != NULL;
 }

@@ -52,8 +52,11 @@ bool em_read_last_cell(em_draft_t *draft, const em_node_t *node)
 	const char *age = em_value(node, "max-age");
 
 	draft->plan->uses_last_cell = true;
+	draft->plan->last_cell_max_age = EM_ANY_AGE;
 	return em_draft_once(draft, node, &draft->last_cell_line)
-		   && (em_parse_unsigned(em_str(age), &draft->plan->last_cell_max_age)
+		   && (!age
+				   || em_parse_unsigned(
+						   em_str(age), &draft->plan->last_cell_max_age)
 				   || em_draft_refuse(
 						   draft, node, "max-age", age, "a number of seconds"));
 }

@@ -8,7 +8,8 @@
 enum
 {
 	RULES_MAX = 256,
-	WORDS_MAX = 16
+	WORDS_MAX = 16,
+	HOMES_MAX = 256
 };
 
 /* Reads a list of names as a set of bits; 0 if the attribute is absent. */
@@ -92,9 +93,8 @@ static bool read_words(em_draft_t *draft, const em_node_t *node,
 static bool read_flag(
 		em_draft_t *draft, const em_node_t *node, const char *name, bool *flag)
 {
-	static const char *const names[] = {"no", "yes", NULL};
 	int index = *flag;
-	bool ok = em_draft_choice(draft, node, name, names, &index);
+	bool ok = em_draft_choice(draft, node, name, em_flag_names, &index);
 
 	*flag = index;
 	return ok;
@@ -120,7 +120,11 @@ static bool read_outcome(
 		em_draft_t *draft, const em_node_t *node, em_rule_t *rule)
 {
 	static const char expected[] = "values such as esnet.1, at most 63 bytes";
+	int route = rule->route;
 
+	if(!em_draft_choice(draft, node, "route", em_route_names, &route))
+		return false;
+	rule->route = route;
 	rule->line = node->line;
 	return read_reason(draft, node, rule)
 		   && read_flag(draft, node, "contact", &rule->contact)
@@ -149,6 +153,66 @@ bool em_read_policy(em_draft_t *draft, const em_node_t *node)
 	return read_outcome(draft, node, policy);
 }
 
+/* Takes "own", "roamer", a country or a PLMN. */
+static bool take_subscriber(em_str_t *list, em_rule_t *when, em_place_t *home)
+{
+	em_str_t word;
+	int belonging;
+
+	*home = (em_place_t){0};
+	if(em_plmn_next(list, &home->plmn)) {
+		home->kind = EM_BY_PLMN;
+		return true;
+	}
+	em_next_word(list, &word);
+	belonging = em_name_index(word, em_belonging_names);
+	if(belonging != EM_OWN_SUBSCRIBER && belonging != EM_ROAMER)
+		return em_country_parse(word, home);
+	when->belongings |= 1U << belonging;
+	return true;
+}
+
+static bool read_subscribers(
+		em_draft_t *draft, const em_node_t *node, em_rule_t *when)
+{
+	const char *value = em_value(node, "subscriber");
+	em_str_t list = em_str(value), rest, word;
+	em_place_t homes[HOMES_MAX], home, *kept;
+
+	if(!value)
+		return true;
+	do {
+		if(!take_subscriber(&list, when, &home))
+			return em_draft_refuse(draft, node, "subscriber", value,
+					"own, roamer, countries such as FR or PLMNs such as "
+					"208-01");
+		if(home.kind != EM_NOWHERE) {
+			if(!em_draft_count(draft, node, &when->home_count, HOMES_MAX,
+					   "countries and PLMNs in one <when>"))
+				return false;
+			homes[when->home_count - 1] = home;
+		}
+		rest = list;
+	} while(em_next_word(&rest, &word));
+	kept = em_draft_alloc(
+			draft, &draft->plan->arena, when->home_count * sizeof(home));
+	if(kept)
+		when->homes = memcpy(kept, homes, when->home_count * sizeof(home));
+	return kept != NULL;
+}
+
+static bool read_giba(em_draft_t *draft, const em_node_t *node, em_rule_t *when)
+{
+	if(!read_flag(draft, node, "giba", &when->giba))
+		return false;
+	return !when->giba
+		   || (when->registrations & 1U << EM_EMERGENCY_REGISTRATION
+				   && when->sets_action && when->action == EM_REJECT)
+		   || em_fail(draft->error, node->line,
+				   "giba=\"yes\" needs registration=\"emergency\" and "
+				   "action=\"reject\" in its <when>");
+}
+
 bool em_read_when(em_draft_t *draft, const em_node_t *node)
 {
 	static const char *const actions[] = {"ignore", "reject", "proceed", NULL};
@@ -163,12 +227,16 @@ bool em_read_when(em_draft_t *draft, const em_node_t *node)
 	*when = draft->plan->policy;
 	when->action = action;
 	when->sets_action = em_prose(node, "action") != NULL;
+	when->sets_emergency_registration =
+			em_prose(node, "emergency-registration") != NULL;
 	*draft->next_when = when;
 	draft->next_when = &when->next;
 	return read_outcome(draft, node, when)
 		   && read_set(draft, node, "registration", em_registration_names,
 				   "normal, emergency or none", &when->registrations)
 		   && read_accesses(draft, node, &when->accesses)
+		   && read_subscribers(draft, node, when)
+		   && read_giba(draft, node, when)
 		   && read_words(draft, node, "service", is_service,
 				   "services such as police or ecall", &when->services)
 		   && read_words(draft, node, "method", is_token,

@@ -45,6 +45,13 @@ static bool is_plainly_unlisted(const em_index_t *index, em_str_t uri)
 		   && is_unlisted_number(index, uri);
 }
 
+/* A handset that turns every number into a global one sends +112. */
+static void drop_stray_plus(em_identifier_t *number)
+{
+	if(number->text[0] == '+' && em_is_universal(number->text + 1))
+		memmove(number->text, number->text + 1, number->len--);
+}
+
 bool em_look_up(const em_index_t *index, em_str_t uri, em_dialled_t *dialled)
 {
 	em_target_t target = em_target(uri);
@@ -61,8 +68,10 @@ bool em_look_up(const em_index_t *index, em_str_t uri, em_dialled_t *dialled)
 	if((first == '%' || index->user_lengths[(unsigned char)first])
 			&& em_read_address(target, &address))
 		em_index_find(index, &address, &dialled->hits);
-	if(em_read_number(target, index->longest_number, &dialled->number))
+	if(em_read_number(target, index->longest_number, &dialled->number)) {
+		drop_stray_plus(&dialled->number);
 		em_index_find_number(index, &dialled->number, &dialled->hits);
+	}
 	return dialled->hits.count > 0;
 }
 

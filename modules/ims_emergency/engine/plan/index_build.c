@@ -217,6 +217,9 @@ bool em_index_build(em_index_t *index, const em_list_t *const *lists,
 	if(!(builder.numbers = malloc(most * sizeof(em_entry_t *))))
 		return em_fail(error, 0, "out of memory");
 	index->lists = lists;
+	/* These are looked up without their '+', so no short cut may stop them. */
+	note_number(index, &(em_spelling_t){.text = "+112", .len = 4});
+	note_number(index, &(em_spelling_t){.text = "+911", .len = 4});
 	ok = spell_lists(&builder, list_count, error);
 	free(builder.numbers);
 	if(!ok)

@@ -13,7 +13,7 @@ typedef struct em_list em_list_t;
 typedef struct em_entry
 {
 	const char *text;	   /* as em_identifier_t has it */
-	const char *urn;	   /* of its first service */
+	const char *urn;	   /* of its first service; not sos for a test */
 	const char *services;  /* all their URNs where it has several, else NULL */
 	const char *cs_number; /* or NULL */
 	const em_list_t *list;
@@ -41,6 +41,7 @@ struct em_list
 	const em_list_t *country; /* itself, for a country */
 	em_countries_t alone;	  /* the set that holds only `country` */
 	unsigned line;
+	bool by_countries; /* <countries> brought it in, on that line */
 	/* Its position in the plan. A country's partners follow it, up to `end`. */
 	unsigned id, end;
 	/* Sorted by text. A partner holds only what it changes. A country holds

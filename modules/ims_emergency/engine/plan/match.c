@@ -73,10 +73,11 @@ static void merge(em_match_t *match, const em_entry_t *entry)
 		return;
 	}
 	match->several = true;
-	if(strcmp(urn, match->urn) != 0) {
-		match->disputed = true;
-		match->urn = EM_SOS;
-	}
+	if(strcmp(urn, match->urn) == 0)
+		return;
+	/* Tests of different services are a test still. */
+	match->disputed = !em_is_test(urn) || !em_is_test(match->urn);
+	match->urn = match->disputed ? EM_SOS : EM_TEST;
 }
 
 void em_match_list(

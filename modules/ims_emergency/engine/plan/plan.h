@@ -29,6 +29,23 @@ typedef enum em_action
 	EM_PROCEED
 } em_action_t;
 
+/* Where a request that proceeds goes first: TS 24.229 5.2.10.4, 1A and 1B. */
+typedef enum em_route
+{
+	EM_TO_ECSCF,
+	EM_VIA_SCSCF
+} em_route_t;
+
+/* Whose subscriber a caller is. */
+typedef enum em_belonging
+{
+	EM_OWN_SUBSCRIBER,
+	EM_ROAMER,
+	EM_UNKNOWN_SUBSCRIBER
+} em_belonging_t;
+
+extern const char *const em_route_names[];
+extern const char *const em_belonging_names[];
 extern const char *const em_role_names[];
 extern const char *const em_action_names[];
 
@@ -42,11 +59,18 @@ typedef struct em_rule
 	unsigned accesses;		/* a bit for each em_access_t */
 	const char *services;	/* words, in lower case */
 	const char *methods;
+	/* subscriber="...": one of these or one of those must fit. */
+	unsigned belongings;	 /* a bit for each em_belonging_t */
+	const em_place_t *homes; /* countries and PLMNs */
+	size_t home_count;
 	/* The outcome. */
 	bool sets_action;
 	em_action_t action; /* EM_ORDINARY is "ignore" */
 	bool contact;
 	bool emergency_registration;
+	bool sets_emergency_registration; /* a <when> states it itself */
+	bool giba;
+	em_route_t route;
 	const char *reason;			   /* escaped for XML */
 	const char *resource_priority; /* or NULL */
 } em_rule_t;
@@ -81,13 +105,15 @@ typedef struct em_plan
 	const em_rule_t *whens;
 	const em_assumption_t *assumptions;
 	bool uses_last_cell;
-	unsigned last_cell_max_age;
+	unsigned last_cell_max_age; /* EM_ANY_AGE without max-age */
 
 	/* By id: the own country first, each country before its partners. */
 	const em_list_t *const *lists;
 	size_t list_count;
+	em_list_t ordinary;			  /* only entries: the <ordinary> numbers */
 	const em_network_t *networks; /* sorted by PLMN */
 	size_t network_count;
+	bool has_own_networks;
 	const em_countries_t *by_mcc[EM_MCCS];
 	const em_list_t *by_code[EM_COUNTRY_CODES];
 
@@ -110,5 +136,14 @@ static inline size_t em_code_index(const char code[3])
 
 /* The operator's or a partner's network, or NULL. */
 const em_network_t *em_plan_network(const em_plan_t *plan, em_plmn_t plmn);
+
+/* The same for an MNC that may have been padded, as 01 to 001. The network with
+ * three digits comes first. */
+const em_network_t *em_plan_padded_network(
+		const em_plan_t *plan, em_plmn_t plmn);
+
+/* The <ordinary> that a dialled number is, alone or behind the own country's
+ * calling code or one of its dial prefixes; or NULL. */
+const em_entry_t *em_plan_ordinary(const em_plan_t *plan, const char *number);
 
 #endif

@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "access.h"
 
+#include <stdlib.h>
+
+#include "../base/timestamp.h"
+
 const char *const em_access_names[] = {"unknown", "geran", "utran", "eutran",
 		"nr", "wlan", "fixed", "webrtc", NULL};
 
@@ -21,7 +25,9 @@ static em_access_t access_of(em_str_t type)
 			return EM_GERAN;
 		return em_take(&type, "wlan") ? EM_WLAN : EM_ACCESS_UNKNOWN;
 	}
-	if(em_take(&type, "ieee-802.11"))
+	/* Untrusted access through an ePDG is what annex R calls WLAN. */
+	if(em_take(&type, "ieee-802.11") || em_take(&type, "wlan-no-ps")
+			|| em_take(&type, "untrusted-non-3gpp"))
 		return EM_WLAN;
 	for(size_t i = 0; i < EM_COUNT(fixed_types); i++)
 		if(em_take(&type, fixed_types[i]))
@@ -33,6 +39,7 @@ static em_access_t access_of(em_str_t type)
  * digits it is one longer. */
 static const size_t gsm_lengths[] = {13, 0};
 static const size_t utran_lengths[] = {16, 18, 20, 31, 0};
+static const size_t relay_lengths[] = {12, 16, 18, 20, 0};
 
 static void read_cell(em_str_t id, const size_t lengths[], em_place_t *cell)
 {
@@ -94,31 +101,49 @@ static void read_parameter(em_str_t field, em_access_value_t *value)
 		name = em_trim(name);
 	}
 	if(em_equal(name, "utran-cell-id-3gpp"))
-		read_cell(text, utran_lengths, &value->cell);
+		read_cell(text, value->relayed ? relay_lengths : utran_lengths,
+				&value->cell);
 	else if(em_equal(name, "cgi-3gpp") || em_equal(name, "utran-sai-3gpp"))
 		read_cell(text, gsm_lengths, &value->cell);
 	else if(em_equal(name, "country"))
 		em_country_parse(text, &value->country);
 	else if(em_equal(name, "cell-info-age"))
-		value->has_age = em_parse_unsigned(text, &value->age);
+		em_parse_unsigned(text, &value->age);
+	else if(em_equal(name, "cell-time"))
+		em_timestamp_parse(text, &value->time);
 	else if(em_equal(unquote(name), "network-provided"))
 		value->network_provided = true;
 }
 
 bool em_access_next(em_str_t *body, em_access_value_t *value)
 {
-	em_str_t rest;
+	em_str_t rest, type;
 
 	while(body->len && (body->s[0] == ',' || em_is_space(body->s[0])))
 		*body = em_skip(*body, 1);
 	if(!body->len)
 		return false;
-	*value = (em_access_value_t){.text = take_field(body, ',')};
+	*value = (em_access_value_t){
+			.text = take_field(body, ','), .age = EM_ANY_AGE};
 	rest = value->text;
-	value->access = access_of(take_field(&rest, ';'));
+	type = em_trim(take_field(&rest, ';'));
+	value->access = access_of(type);
+	value->docsis = em_equal(type, "docsis");
+	value->relayed = em_equal(type, "3gpp-e-utran-prose-unr")
+					 || em_equal(type, "3gpp-nr-prose-l3unr");
 	while(em_take(&rest, ";"))
 		read_parameter(em_trim(take_field(&rest, ';')), value);
 	return true;
+}
+
+unsigned em_cell_age(const em_access_value_t *value, time_t now)
+{
+	/* A handset's clock may run ahead, but not by more than it may lag. */
+	long long apart = llabs((long long)now - value->time);
+
+	if(value->age != EM_ANY_AGE || !now || !value->time)
+		return value->age;
+	return apart < EM_ANY_AGE ? (unsigned)apart : EM_ANY_AGE;
 }
 
 void em_access_collect(

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* P-Access-Network-Info and Cellular-Network-Info (RFC 7315 5.4, RFC 7913). */
+/* P-Access-Network-Info (RFC 7315 5.4, TS 24.229 7.2A.4) and
+ * Cellular-Network-Info (TS 24.229 7.2.15). */
 #ifndef EM_ACCESS_H
 #define EM_ACCESS_H
+
+#include <time.h>
 
 #include "place.h"
 
@@ -19,6 +22,9 @@ typedef enum em_access
 
 extern const char *const em_access_names[];
 
+/* More seconds than the nine digits of a cell-info-age can state. */
+#define EM_ANY_AGE 1000000000U
+
 /* One of the comma-separated values of either header. */
 typedef struct em_access_value
 {
@@ -27,12 +33,17 @@ typedef struct em_access_value
 	em_place_t cell;
 	em_place_t country;
 	bool network_provided;
-	bool has_age;
-	unsigned age; /* cell-info-age, in seconds */
+	bool docsis;
+	bool relayed; /* through another handset's connection: ProSe, layer 3 */
+	unsigned age; /* cell-info-age in seconds, or EM_ANY_AGE */
+	time_t time;  /* cell-time, or 0 */
 } em_access_value_t;
 
 /* Takes the next value of a header's body. What cannot be read is left out. */
 bool em_access_next(em_str_t *body, em_access_value_t *value);
+
+/* How long ago the handset saw the cell; EM_ANY_AGE if that cannot be told. */
+unsigned em_cell_age(const em_access_value_t *value, time_t now);
 
 #define EM_ACCESS_HEADERS_MAX 32
 

@@ -45,6 +45,12 @@ em_str_t em_target_host(em_target_t target);
  * cheap. `longest` is at most EM_DIALLED_MAX. */
 bool em_read_number(em_target_t target, size_t longest, em_identifier_t *id);
 
+/* 112 and 911, which every handset knows. */
+static inline bool em_is_universal(const char *number)
+{
+	return strcmp(number, "112") == 0 || strcmp(number, "911") == 0;
+}
+
 bool em_read_address(em_target_t target, em_identifier_t *id);
 
 /* A URN that is too long to hold loses labels from the right, and then ends in

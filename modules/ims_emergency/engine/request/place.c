@@ -77,7 +77,7 @@ bool em_place_parse(em_str_t text, em_place_t *place)
 	em_plmn_t plmn;
 
 	text = em_trim(text);
-	if(em_country_parse(text, place))
+	if(em_country_parse(text, place) || em_home_domain_parse(text, place))
 		return true;
 	if(!em_plmn_next(&text, &plmn) || text.len)
 		return false;
@@ -91,7 +91,8 @@ bool em_home_domain_parse(em_str_t uri, em_place_t *place)
 	em_str_t mnc, mcc;
 	em_plmn_t plmn;
 
-	if(!em_take(&host, "ims.mnc"))
+	em_take(&host, "ims.");
+	if(!em_take(&host, "mnc"))
 		return false;
 	mnc = take_digits(&host, "");
 	if(mnc.len != 3 || !em_take(&host, ".mcc"))

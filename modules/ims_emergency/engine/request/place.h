@@ -48,11 +48,12 @@ static inline uint32_t em_plmn_key(em_plmn_t plmn)
 /* Two letters. */
 bool em_country_parse(em_str_t text, em_place_t *place);
 
-/* A PLMN or a country. */
+/* A PLMN, a country, or a domain as em_home_domain_parse() reads it. */
 bool em_place_parse(em_str_t text, em_place_t *place);
 
 /* The PLMN of a URI in an ims.mncNNN.mccNNN.3gppnetwork.org domain (TS 23.003
- * 13.2). That form pads the MNC, so it is always read as three digits. */
+ * 13.2), with or without "ims.". That form pads the MNC, so it is always read
+ * as three digits. */
 bool em_home_domain_parse(em_str_t uri, em_place_t *place);
 
 #endif

@@ -25,11 +25,23 @@ static bool set_flag(
 	return true;
 }
 
+static bool set_held(em_facts_t *facts, em_str_t value, bool is_location)
+{
+	if(!em_place_parse(value, &facts->held_origin))
+		return false;
+	facts->held_is_location = is_location;
+	return true;
+}
+
 bool em_facts_set(em_facts_t *facts, em_str_t key, em_str_t value)
 {
 	value = em_trim(value);
 	if(em_equal(key, "origin"))
 		return em_place_parse(value, &facts->origin);
+	if(em_equal(key, "held-origin") || em_equal(key, "held-location"))
+		return set_held(facts, value, em_equal(key, "held-location"));
+	if(em_equal(key, "local-registration"))
+		return set_flag(&facts->local_registration, value, "yes", "no");
 	if(em_equal(key, "subscriber"))
 		return set_subscriber(facts, value);
 	if(em_equal(key, "trusted"))

@@ -3,8 +3,6 @@
 #ifndef EM_REQUEST_H
 #define EM_REQUEST_H
 
-#include <time.h>
-
 #include "access.h"
 
 typedef enum em_registration
@@ -41,8 +39,9 @@ typedef struct em_request
 	time_t now; /* to tell the age of a cell-time by; 0 if not known */
 } em_request_t;
 
-/* States `origin`, `subscriber`, `trusted`, `registration`, `media` or `bearer`.
- * False, with the facts untouched, for any other key or a bad value. */
+/* States `origin`, `held-origin`, `held-location`, `subscriber`, `trusted`,
+ * `registration`, `local-registration`, `media` or `bearer`. False, with the
+ * facts untouched, for any other key or a bad value. */
 bool em_facts_set(em_facts_t *facts, em_str_t key, em_str_t value);
 
 #endif

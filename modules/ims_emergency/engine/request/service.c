@@ -25,6 +25,11 @@ bool em_is_sos(const char *urn)
 	return starts_with_labels(urn, em_str(EM_SOS));
 }
 
+bool em_is_test(const char *urn)
+{
+	return starts_with_labels(urn, em_str(EM_TEST));
+}
+
 /* RFC 5031 4.2: labels of letters and digits, with hyphens only inside. */
 static bool are_labels(em_str_t text)
 {
@@ -63,12 +68,11 @@ bool em_urn_parse(em_str_t text, em_identifier_t *urn)
 
 bool em_service_parse(em_str_t name, em_identifier_t *urn)
 {
-	em_str_t rest = name;
-
 	if(em_urn_parse(name, urn))
 		return true;
-	if(em_equal(name, "sos") || em_take(&rest, "sos."))
-		return join(EM_SERVICE_TREE, name, urn);
+	if(join(EM_SERVICE_TREE, name, urn)
+			&& (em_is_sos(urn->text) || em_is_test(urn->text)))
+		return true;
 	return join(EM_SOS ".", name, urn);
 }
 
