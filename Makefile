@@ -2,15 +2,18 @@
 # make               the modules and the tool, in build/
 # make demo, run     calls through a P-CSCF on loopback; that P-CSCF, kept up
 # make test, lint    docs/testing.md has these and the longer runs
-# make install, deb
+# make install, deb  docs/install.md has these and the other ways to build
 #
 # Each target installs the Debian packages that it needs, if they are missing.
 
 BUILD ?= build
+# A make that this one starts with another BUILD shares what was fetched.
+export FETCHED ?= $(abspath $(BUILD))
 MODULE := modules/ims_emergency
 RX := modules/ims_emergency_rx
 NEED := $(MODULE)/scripts/need.sh
 PYTHON := PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3
+JOBS ?= $(shell nproc)
 PREFIX ?= /usr
 DATADIR = $(PREFIX)/share/ims-emergency
 VERSION := 1.1.0
@@ -37,7 +40,6 @@ MODULES := ims_emergency $(if $(RX_SOURCES),ims_emergency_rx)
 
 .PHONY: all clean need-compiler need-tool need-kamailio FORCE
 .DELETE_ON_ERROR:
-.NOTPARALLEL:
 
 all: $(MODULES:%=$(BUILD)/%.so) $(BUILD)/emergency-plan
 
@@ -47,15 +49,16 @@ need-compiler:
 need-tool: need-compiler
 	@$(NEED) libjansson-dev libcsv-dev libzip-dev iso-codes
 
-# The Kamailio to build for: the installed one, or the tree in KAMAILIO_SRC.
+# The Kamailio to build for: the installed one, or that of KAMAILIO_SRC, which
+# is a source tree or a CMake build folder.
 ifdef KAMAILIO_SRC
 KAMAILIO ?= $(firstword $(wildcard $(KAMAILIO_SRC)/src/kamailio \
-	$(KAMAILIO_SRC)/kamailio) /usr/sbin/kamailio)
+	$(KAMAILIO_SRC)/kamailio $(KAMAILIO_SRC)/*/src/kamailio) /usr/sbin/kamailio)
 KAMAILIO_TREE = $(KAMAILIO_SRC)
 need-kamailio: need-compiler
 else
 KAMAILIO ?= /usr/sbin/kamailio
-KAMAILIO_TREE = $(BUILD)/kamailio-$$(dpkg-query -W -f '$${Version}' kamailio)
+KAMAILIO_TREE = $(FETCHED)/kamailio-$$(dpkg-query -W -f '$${Version}' kamailio)
 need-kamailio: need-compiler
 	@$(NEED) kamailio dpkg-dev
 	@[ -d $(KAMAILIO_TREE) ] || $(MODULE)/scripts/fetch-kamailio.sh $(KAMAILIO_TREE)

@@ -4,8 +4,9 @@
 include ../../Makefile.defs
 NAME = ims_emergency.so
 
-DEFS += $(shell xml2-config --cflags)
-LIBS += $(shell xml2-config --libs) -lmd
+DEFS += $(shell xml2-config --cflags) \
+	-DEM_DATADIR='"$(abspath $(share_target)/../ims-emergency)"'
+LIBS += $(shell xml2-config --libs) -lmd -Wl,--version-script=scripts/exports.map
 override sources = $(wildcard *.c engine/*/*.c)
 
 include ../../Makefile.modules

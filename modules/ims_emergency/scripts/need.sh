@@ -22,6 +22,10 @@ if [ "$(id -u)" != 0 ]; then
 	echo "As root, run: apt-get install$missing" >&2
 	exit 1
 fi
+# Jobs of one make may want packages at the same time, and apt does not queue.
+if [ -z "${NEED_LOCKED-}" ]; then
+	NEED_LOCKED=yes exec flock -o /var/lib/dpkg "$0" "$@"
+fi
 echo "Installing$missing"
 
 # Debian's kamailio package enables and starts a SIP server, which nobody has

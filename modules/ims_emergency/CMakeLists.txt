@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Read by Kamailio's src/modules/CMakeLists.txt, or by ours in the folder above.
+# Both set module_name.
+file(GLOB MODULE_SOURCES "*.c" "engine/*/*.c")
+add_library(${module_name} SHARED ${MODULE_SOURCES})
+
+find_package(LibXml2 REQUIRED)
+find_library(LIBMD md)
+if(NOT LIBMD)
+  message(FATAL_ERROR "${module_name} needs libmd (libmd-dev on Debian).")
+endif()
+
+target_compile_definitions(
+  ${module_name} PRIVATE EM_DATADIR="${CMAKE_INSTALL_FULL_DATADIR}/ims-emergency"
+)
+target_link_libraries(
+  ${module_name} PRIVATE LibXml2::LibXml2 ${LIBMD}
+                         "-Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/scripts/exports.map"
+)

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+.PHONY: test-builds need-builds need-reference
+
+need-reference: need-kamailio
+	@$(NEED) python3-markdown-it libxml2-utils docbook-xml docbook-xsl xsltproc lynx
+
+need-builds: need-kamailio
+	@$(NEED) cmake
+
+test-programs: need-builds need-reference
+
+long-programs:
+	@$(NEED) lintian binutils
+
+# The other ways to build, for the Kamailio of KAMAILIO_SRC.
+test-builds: all need-lab need-pytest need-builds need-reference
+	@$(PARALLEL_PYTEST) tests/package/test_builds.py tests/package/test_reference.py
