@@ -1,90 +1,136 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Every way to build and install gives a module that answers 380."""
+"""make deb and make install."""
 import os
-import shutil
+import re
 import subprocess
 
 import pytest
 
-from lab.calls import number
-from lab.checks import SOS, assert_380
-from lab.handset import dial
-from lab.kamailio import BINARY, BUILD, ROOT, stock_modules
+from lab.kamailio import BUILD, ROOT, stock_modules
 from lab.site import CFG
+from package.building import assert_they_work, run
 
-CLEAN = {name: value for name, value in os.environ.items()
-         if not name.startswith("MAKE") and name not in ("BUILD", "KAMAILIO")}
-
-
-def run(*command, cwd=ROOT):
-    return subprocess.run(command, cwd=cwd, env=CLEAN, check=True, text=True,
-                          stdout=subprocess.PIPE).stdout
+MAIN, RX = "kamailio-ims-emergency", "kamailio-ims-emergency-rx"
+MAINTAINER = "Packaging Équipe <voice@example.org>"
 
 
-def assert_it_works(site, modules, config=CFG / "pcscf.cfg"):
-    site.modules = modules
-    server = site.kamailio(config)
-    with open(f"/proc/{server.child.pid}/maps") as maps:
-        assert f"{modules}/ims_emergency.so" in maps.read()
-    reply, = site.play(dial(number("110"), 380))
-    assert_380(reply, SOS + ".police", site.path, action=None)
+def packages_in(folder):
+    return {file.name.split("_")[0]: file for file in folder.glob("*.deb")}
 
 
-def test_the_package(site):
-    run("make", "deb", f"BUILD={BUILD}")
-    package, = BUILD.glob("kamailio-ims-emergency_*.deb")
-    version = run("dpkg-query", "-W", "-f", "${Version}", "kamailio")
-    depends = run("dpkg-deb", "-f", package, "Depends")
-    assert depends.startswith(f"kamailio (= {version}), ")
-    assert "libxml2" in depends and "libmd0" in depends
+@pytest.mark.long
+@pytest.mark.xdist_group("deb")
+class TestPackages:
+    @pytest.fixture(scope="class")
+    def packages(self, tmp_path_factory):
+        folder = tmp_path_factory.mktemp("deb")
+        run("make", "-j2", "deb", f"BUILD={folder}", f"FETCHED={BUILD}",
+            DEBEMAIL=MAINTAINER)
+        assert set(packages_in(folder)) == {MAIN, RX}
+        return packages_in(folder)
 
-    root = site.root / "unpacked"
-    run("dpkg-deb", "-x", package, root)
-    share, modules = root / "usr/share", root / stock_modules().lstrip("/")
-    assert "EMERGENCY-PLAN" in run(
-        "zcat", share / "man/man1/emergency-plan.1.gz").replace("\\", "")
-    for plan in ("plan.xml", "plan-webrtc.xml"):
-        run(root / "usr/bin/emergency-plan", "check",
-            share / "ims-emergency" / plan, cwd=root)
-    assert_it_works(site, modules, share / "ims-emergency/pcscf.cfg")
+    @pytest.fixture(scope="class")
+    def root(self, packages, tmp_path_factory):
+        folder = tmp_path_factory.mktemp("root")
+        for package in packages.values():
+            run("dpkg-deb", "-x", package, folder)
+        return folder
+
+    def test_dependencies(self, packages):
+        kamailio = run("dpkg-query", "-W", "-f", "${Version}", "kamailio")
+        main, rx = (run("dpkg-deb", "-f", packages[name], "Depends")
+                    for name in (MAIN, RX))
+        assert main.startswith(f"kamailio (= {kamailio}), ")
+        for name in ("libxml2", "libmd0", "libjansson4", "iso-codes"):
+            assert name in main
+        assert "ims-modules" not in main
+        version = run("dpkg-deb", "-f", packages[MAIN], "Version").strip()
+        assert rx.startswith(
+            f"{MAIN} (= {version}), kamailio-ims-modules (= {kamailio})")
+        assert "_rx.so" not in run("dpkg-deb", "-c", packages[MAIN])
+
+    def test_lintian_has_no_error_or_warning(self, packages):
+        run("lintian", "--fail-on", "error,warning", *packages.values())
+
+    def test_maintainer(self, packages):
+        for package in packages.values():
+            assert run("dpkg-deb", "-f", package,
+                       "Maintainer") == MAINTAINER + "\n"
+
+    def test_hardening(self, root):
+        binaries = [*root.rglob("*.so"), root / "usr/bin/emergency-plan"]
+        assert len(binaries) == 3
+        for binary in binaries:
+            elf = run("readelf", "-W", "-d", "-l", "--dyn-syms", binary)
+            for mark in ("BIND_NOW", "GNU_RELRO", "__stack_chk_fail"):
+                assert mark in elf, binary
+        assert "printf_chk" in elf
+
+    def test_the_module_links_none_of_the_tool_s_libraries(self, root):
+        elf = run("readelf", "-d", *root.rglob("ims_emergency.so"))
+        assert set(re.findall(r"NEEDED.*\[lib(\w+)", elf)) == {
+            "xml2", "md", "c"}
+
+    def test_all_configurations_are_there(self, root):
+        for file in CFG.rglob("*"):
+            name = file.relative_to(CFG)
+            if file.is_file() and name.parts[0] != "catalogue":
+                shipped = root / "usr/share/ims-emergency" / name
+                assert shipped.read_bytes() == file.read_bytes()
+
+    def test_the_manual_has_no_dead_link(self, root):
+        assert dead_links(root / "usr/share/doc" / MAIN) == []
+
+    def test_they_work(self, site, root):
+        share = root / "usr/share"
+        for command in ("emergency-plan", "emergency-reload"):
+            assert command.upper() in run(
+                "zcat", share / f"man/man1/{command}.1.gz").replace("\\", "")
+            assert command in run(root / "usr/bin" / command, "--help")
+        for plan in ("plan.xml", "plan-webrtc.xml"):
+            run(root / "usr/bin/emergency-plan", "check",
+                share / "ims-emergency" / plan, cwd=root)
+        assert_they_work(site, root / stock_modules().lstrip("/"),
+                         share / "ims-emergency/pcscf.cfg")
 
 
-def test_install_with_a_prefix(site):
-    run("make", "install", f"BUILD={BUILD}", f"DESTDIR={site.root}/a b",
-        "PREFIX=/opt", "MODULE_DIR=/modules")
-    assert os.access(site.root / "a b/opt/bin/emergency-plan", os.X_OK)
-    assert (site.root / "a b/modules/ims_emergency.so").is_file()
-    assert (site.root / "a b/opt/share/ims-emergency/emergency.cfg").is_file()
+@pytest.mark.long
+def test_install_with_a_prefix_after_a_plain_make(tmp_path):
+    make = ("make", "-j2", f"BUILD={tmp_path}/build", f"FETCHED={BUILD}",
+            "CFLAGS=-O0")
+    root = tmp_path / "a b"
+    run(*make)
+    run(*make, "install", f"DESTDIR={root}", "PREFIX=/opt",
+        "MODULE_DIR=/modules")
+    assert os.access(root / "opt/bin/emergency-plan", os.X_OK)
+    assert (root / "modules/ims_emergency_rx.so").is_file()
+    assert (root / "opt/share/ims-emergency/emergency.cfg").is_file()
+    for binary in ("opt/bin/emergency-plan", "modules/ims_emergency.so"):
+        assert set(re.findall(rb"/\w+(?=/share/ims-emergency)",
+                              (root / binary).read_bytes())) == {b"/opt"}
 
 
-@pytest.fixture
-def tree(site):
-    version = run("dpkg-query", "-W", "-f", "${Version}", "kamailio")
-    return shutil.copytree(BUILD / f"kamailio-{version}", site.root / "tree",
-                           symlinks=True)
+def anchors(page):
+    """As GitHub makes them from headings."""
+    return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-")
+            for title in re.findall(r"^#+ (.*)", page.read_text(), re.M)}
 
 
-def test_the_folder_builds_in_a_kamailio_tree(site, tree):
-    folder = shutil.copytree(ROOT / "modules/ims_emergency",
-                             tree / "src/modules/ims_emergency")
-    # As Debian builds it, where libssl-dev decides this flag.
-    run("make", "cfg", "LIBSSL_SET_MUTEX_SHARED=1", cwd=tree / "src")
-    run("make", "-j2", cwd=folder)
-    assert_it_works(site, folder)
+def dead_links(folder):
+    dead = []
+    for page in [folder / "README.md", *folder.glob("docs/*.md")]:
+        prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+        for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose):
+            file, _, anchor = link.partition("#")
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor
+                                       and anchor not in anchors(target)):
+                dead.append(f"{page.name}: {link}")
+    return dead
 
 
-@pytest.mark.parametrize("old, new, what", [
-    ("\nSUBLEVEL =", "\nSUBLEVEL = 99 #", "version"),
-    ("-DUSE_DNS_FAILOVER", "", "flags")])
-def test_a_mismatch_is_an_error_at_build_time(site, tree, old, new, what):
-    defs = tree / "src/Makefile.defs"
-    defs.write_text(defs.read_text().replace(old, new))
-    result = subprocess.run(
-        ["make", f"BUILD={site.root}/build", f"KAMAILIO_SRC={tree}"],
-        cwd=ROOT, env=CLEAN, capture_output=True, text=True)
-    assert result.returncode != 0
-    assert f"Mismatch of {what}: {BINARY} would refuse" in result.stderr
-    assert not (site.root / "build/ims_emergency.so").exists()
+def test_the_manual_has_no_dead_link():
+    assert dead_links(ROOT) == []
 
 
 @pytest.mark.parametrize("name", ["plan.xml", "plan-webrtc.xml",
