@@ -1,7 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
+import os
+
 import pytest
 
 from lab.site import Site
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport():
+    report = (yield).get_result()
+    if report.skipped and "CI" in os.environ:
+        report.outcome = "failed"
+        report.longrepr = f"No test may skip in CI: {report.longrepr}"
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Adds up the results of check (TAP) and pytest (JUnit) in a folder."""
-import os
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -21,7 +20,7 @@ def main(folder: Path) -> int:
         else:
             passed += 1
     print(f"{passed} passed, {failed} failed, {skipped} skipped")
-    return int(failed > 0 or (skipped > 0 and "CI" in os.environ))
+    return int(failed > 0)
 
 
 if __name__ == "__main__":
