@@ -23,7 +23,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	const char *text = (const char *)data;
 	em_access_headers_t headers = {0};
-	em_request_t request = {.uri = em_str("tel:112"), .headers = &headers};
+	em_request_t request = {
+			.uri = em_str("tel:112"), .headers = &headers, .now = 1797760800};
 	em_decision_t decision;
 
 	split((em_str_t){text, size}, &headers);
@@ -39,7 +40,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		assert(!value.len
 				|| (value.s >= text && value.s + value.len <= text + size));
 	}
-	/* Nor does one outweigh the script. */
+	/* Nor does one outweigh the registration's location, or the script. */
+	request.facts.trusted = false;
+	em_facts_set(&request.facts, em_str("held-location"), em_str("208-001"));
+	assert(decide(fixed_plan(), request).origin.partner);
+	request.facts = (em_facts_t){.trusted = true};
 	em_place_parse(em_str("FR"), &request.facts.origin);
 	assert(decide(fixed_plan(), request).origin.whereabouts == EM_ABROAD);
 	return 0;

@@ -29,11 +29,16 @@ static void check_emergency(const em_plan_t *plan, const em_request_t *request,
 	assert(em_urn_parse(em_str(decision->urn), &urn));
 	assert(strcmp(urn.text, decision->urn) == 0);
 	assert(len == strlen(body) && !strstr(body, "&#"));
-	assert(normal || !decision->register_first);
+	assert(normal || !decision->register_first
+			|| decision->rule->sets_emergency_registration);
+	assert(!decision->dialled_urn || !decision->number.len);
+	if(decision->via_scscf)
+		assert(decision->action == EM_PROCEED && whereabouts == EM_HOME
+				&& request->facts.registration != EM_NO_REGISTRATION);
 	if(decision->action == EM_REJECT) {
 		assert(em_is_sos(decision->urn));
 	} else {
-		assert(plan->ecscf_count > 0);
+		assert(plan->ecscf_count > 0 && !request->facts.cs_media);
 		assert(normal ? whereabouts == EM_HOME : whereabouts != EM_ABROAD);
 	}
 }

@@ -37,20 +37,33 @@ static em_str_t take_catalogue(em_str_t *input)
 	return em_str("");
 }
 
-/* From an unknown origin, whatever is listed is an emergency or is ignored. */
+/* From an unknown origin, only an <ordinary> hides a listed number. */
 static void check_entry(const em_plan_t *plan, const em_entry_t *entry)
 {
 	em_request_t request = {.uri = em_str(entry->text)};
 	em_decision_t decision = decide(plan, request);
 
 	if(entry->kind == EM_NUMBER && !entry->except && !decision.origin.evidence)
-		assert(decision.match.entry);
+		assert(decision.match.entry
+				|| (entry->list != plan->own_country
+						&& em_plan_ordinary(plan, entry->text)));
 	em_country_parse(em_str(entry->list->country->name), &request.facts.origin);
 	for(int registration = 0; em_registration_names[registration];
 			registration++) {
 		request.facts.registration = registration;
 		decide(plan, request);
+		request.facts.cs_media = !request.facts.cs_media;
+		decide(plan, request);
 	}
+}
+
+static void check_ordinary(const em_plan_t *plan, const em_entry_t *number)
+{
+	em_decision_t decision =
+			decide(plan, (em_request_t){.uri = em_str(number->text)});
+
+	assert(!em_is_universal(number->text));
+	assert(decision.origin.evidence || decision.action == EM_ORDINARY);
 }
 
 static void check_plan(const em_plan_t *plan)
@@ -65,9 +78,13 @@ static void check_plan(const em_plan_t *plan)
 	for(size_t i = 0; i < plan->network_count; i++)
 		assert(em_plan_network(plan, plan->networks[i].plmn)->list
 				== plan->networks[i].list);
+	for(size_t i = 0; i < plan->ordinary.entry_count; i++)
+		check_ordinary(plan, &plan->ordinary.entries[i]);
 	decide(plan, (em_request_t){.uri = em_str(EM_SOS)});
 	em_decide_register(plan, &(em_request_t){0}, &registration);
-	assert(!registration.accept || plan->ecscf_count > 0);
+	assert(!(registration.accept || registration.giba)
+			|| plan->ecscf_count > 0);
+	assert(!(registration.accept && registration.giba));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

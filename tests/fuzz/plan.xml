@@ -1,8 +1,9 @@
 <!-- Every way to match, for the fuzzers that vary the request. -->
 <emergency-plan version="1">
 	<operator country="DE" uri="sip:p.example"><plmn>262-01</plmn></operator>
-	<policy action="proceed">
+	<policy action="proceed" route="scscf">
 		<when access="wlan" service="police" action="reject"/>
+		<when subscriber="roamer 208-01 FR" service="fire" action="reject"/>
 	</policy>
 	<ecscf uri="sip:e.example;lr"/>
 	<last-cell max-age="600"/>
@@ -14,6 +15,8 @@
 		<urn>urn:service:sos.gas</urn>
 		<urn>urn:service:test.sos</urn>
 		<uri>sip:sos@ims.example.net</uri>
+		<number service="test.sos">933</number>
+		<ordinary>118</ordinary>
 		<dial-prefix>#31#0000</dial-prefix>
 	</country>
 	<country code="XA" mcc="262 425"><number>1</number></country>
@@ -23,5 +26,6 @@
 		<except>114</except>
 		<dial-prefix>9</dial-prefix>
 	</partner>
+	<countries from="catalogue" except="AQ"/>
 	<catalogue href="../unit/catalogues/countries.xml"/>
 </emergency-plan>

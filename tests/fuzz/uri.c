@@ -4,6 +4,7 @@
 
 static void check_as_script_value(em_str_t text)
 {
+	static const char *const keys[] = {"held-origin", "origin", "subscriber"};
 	em_facts_t facts = {0};
 
 	if(em_is_sip_uri(text))
@@ -11,10 +12,10 @@ static void check_as_script_value(em_str_t text)
 			assert(text.s[i] > ' ' && text.s[i] != '>');
 	if(em_has_sos_parameter(text))
 		assert(memchr(text.s, ';', text.len));
-	if(em_facts_set(&facts, em_str("origin"), text)
-			|| em_facts_set(&facts, em_str("subscriber"), text))
-		decide(fixed_plan(),
-				(em_request_t){.uri = em_str("tel:15"), .facts = facts});
+	for(size_t i = 0; i < EM_COUNT(keys); i++)
+		if(em_facts_set(&facts, em_str(keys[i]), text))
+			decide(fixed_plan(),
+					(em_request_t){.uri = em_str("tel:15"), .facts = facts});
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -86,6 +86,8 @@ LIMITS = {
               lambda n: policy(rules="<when/>" * n)),
     "words": (16, "more than 16 words", lambda n: policy(
         rules=f'<when method="{each("M{0} ", n)}"/>')),
+    "subscribers": (256, "more than 256 countries and PLMNs", lambda n: policy(
+        rules=f'<when subscriber="own {" ".join(map(plmn, range(n)))}"/>')),
     "assumes": (256, "more than 256 <assume>",
                 lambda n: '<assume origin="DE"/>' * n),
     "expects": (20_000, "more than 20000 <expect>",

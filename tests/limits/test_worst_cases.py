@@ -75,6 +75,10 @@ LOADED = {
     "every-mcc-shared": lambda: "".join(
         f'<country code="{code}" mcc="{each("{0:03} ", 1000)}">'
         "<number>112</number></country>" for code in CODES) + expects("112"),
+    "every-subscriber-tried": lambda: '<policy action="reject">'
+    + f'<when subscriber="{"DE " * 256}"/>' * 256 + "</policy>"
+    + "".join(f'<country code="{code}" mcc="208"/>' for code in CODES[100:])
+    + '<expect dial="112" subscriber="208-01" action="reject"/>' * 20_000,
     "every-rule-tried": lambda: '<policy action="reject">'
     + f'<when service="{each("s{0} ", 16)}"/>' * 256 + "</policy>"
     + '<assume access="nr" origin="DE"/>' * 256 + expects("112"),

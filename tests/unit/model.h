@@ -25,6 +25,7 @@ typedef struct model_list
 {
 	unsigned country, mcc;
 	char dial_prefix[3];
+	char ordinary[4]; /* in list 0 only; empty for none */
 	model_entry_t entries[ENTRIES];
 } model_list_t;
 
@@ -40,10 +41,12 @@ unsigned pick(size_t count);
 void model_plan(model_list_t lists[LISTS]);
 model_call_t model_call(const model_list_t lists[LISTS]);
 
-/* With the elements in another order each time. Its policy is to proceed. */
+/* With the elements in another order each time. Its policy is to proceed
+ * through the S-CSCF, but not for list 1's subscribers on an emergency
+ * registration that is not local. */
 em_plan_t *model_load(const model_list_t lists[LISTS]);
 
-/* The decision, as outcome() puts it. */
+/* The decision, as outcome() puts it, and " via scscf" where step 1A holds. */
 const char *model_decide(
 		const model_list_t lists[LISTS], const model_call_t *call);
 

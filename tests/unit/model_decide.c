@@ -4,6 +4,7 @@
 
 /* A set of lists has a bit for each. */
 #define OWN 1U
+#define TEST "test.sos"
 
 typedef struct search
 {
@@ -74,17 +75,38 @@ static const char *ask(search_t search, unsigned set, bool local)
 			continue;
 		if(strcmp(service, "sos") == 0 || (strchr(service, ' ') && !local))
 			service = "sos";
-		else
+		else if(strcmp(service, TEST) != 0)
 			service = *service == 'f' ? "sos.fire" : "sos.police";
 		agreed = agreed && strcmp(agreed, service) != 0 ? "sos" : service;
 	}
 	return agreed;
 }
 
+static bool is_ordinary(search_t search)
+{
+	const model_list_t *own = search.lists;
+	const char *const leads[] = {"", "+40", own->dial_prefix};
+
+	for(size_t i = 0; i < EM_COUNT(leads) && *own->ordinary; i++)
+		if(!strcmp(search.dialled, format("%s%s", leads[i], own->ordinary)))
+			return strcmp(search.dialled, "112") != 0;
+	return false;
+}
+
+static const char *ask_all(search_t search)
+{
+	const char *own = ask(search, OWN, false);
+
+	return is_ordinary(search) || (own && strcmp(own, TEST) == 0)
+				   ? own
+				   : ask(search, ~0U, false);
+}
+
 typedef struct spot
 {
 	unsigned countries, lists;
 	em_whereabouts_t whereabouts;
+	bool own_network;
 } spot_t;
 
 static spot_t find(const model_list_t *lists, em_place_t place)
@@ -92,7 +114,7 @@ static spot_t find(const model_list_t *lists, em_place_t place)
 	spot_t spot = {0};
 
 	if(place.kind == EM_NOWHERE)
-		return (spot_t){~0U, ~0U, EM_UNKNOWN};
+		return spot;
 	for(unsigned id = 0; id < LISTS; id++) {
 		bool there = place.kind == EM_BY_PLMN
 							 ? lists[id].mcc == place.plmn.mcc
@@ -100,42 +122,62 @@ static spot_t find(const model_list_t *lists, em_place_t place)
 
 		if(there && place.plmn.mnc_digits && place.plmn.mnc == id
 				&& (id == 0 || id >= COUNTRIES)) {
-			spot = (spot_t){1U << lists[id].country, 1U << id, EM_UNKNOWN};
+			spot = (spot_t){1U << lists[id].country, 1U << id, 0, id == 0};
 			break;
 		}
+		/* The own country shares its MCC with no other. */
+		there &= place.plmn.mcc != lists[0].mcc || lists[id].country == 0;
 		spot.countries |= (there && id < COUNTRIES) << id;
 		spot.lists |= (there && (id < COUNTRIES || !place.plmn.mnc_digits))
 					  << id;
 	}
-	if(spot.countries == OWN)
-		spot.whereabouts = EM_HOME;
-	else if(!(spot.countries & OWN))
-		spot.whereabouts = EM_ABROAD;
+	spot.whereabouts = spot.countries == OWN ? EM_HOME : EM_ABROAD;
 	return spot;
+}
+
+static const char *find_service(search_t search, em_registration_t registration,
+		spot_t here, spot_t subscriber)
+{
+	const char *service;
+
+	if(registration == EM_EMERGENCY_REGISTRATION && here.whereabouts != EM_HOME)
+		service = ask(search, OWN, false);
+	else if(here.whereabouts == EM_UNKNOWN)
+		service = ask_all(search);
+	else
+		service = ask(
+				search, here.lists, __builtin_popcount(here.countries) == 1);
+	if(!service && here.whereabouts == EM_ABROAD)
+		service = ask(search, OWN, false);
+	if(!service && subscriber.whereabouts == EM_ABROAD)
+		service = ask(search, subscriber.countries, false);
+	if(!service && registration == EM_NO_REGISTRATION)
+		service = ask_all(search);
+	return service;
 }
 
 const char *model_decide(
 		const model_list_t lists[LISTS], const model_call_t *call)
 {
-	search_t search = {.lists = lists, .dialled = call->number};
-	spot_t here = find(lists, call->facts.origin);
-	spot_t subscriber = find(lists, call->facts.subscriber);
-	bool normal = call->facts.registration == EM_NORMAL_REGISTRATION;
-	bool registered = call->facts.registration != EM_NO_REGISTRATION;
-	bool home = here.whereabouts == EM_HOME,
-		 abroad = here.whereabouts == EM_ABROAD;
-	const char *service = NULL;
+	const em_facts_t *facts = &call->facts;
+	spot_t here = find(
+			lists, facts->origin.kind ? facts->origin : facts->held_origin);
+	spot_t subscriber = find(lists, facts->subscriber);
+	const char *service =
+			find_service((search_t){.lists = lists, .dialled = call->number},
+					facts->registration, here, subscriber);
+	bool proceeds = here.whereabouts == EM_HOME, via_scscf = here.own_network;
 
-	if(normal)
-		service = ask(
-				search, here.lists, __builtin_popcount(here.countries) == 1);
-	if(!service && (!normal || abroad))
-		service = ask(search, OWN, home);
-	if(!service && registered && subscriber.whereabouts == EM_ABROAD)
-		service = ask(search, subscriber.countries, false);
-	if(!service)
+	if(facts->registration == EM_EMERGENCY_REGISTRATION) {
+		proceeds =
+				here.whereabouts != EM_ABROAD
+				&& (facts->local_registration || !(subscriber.countries & 2));
+		via_scscf &= !facts->local_registration
+					 && (!facts->subscriber.kind || subscriber.own_network);
+	}
+	proceeds &= facts->registration != EM_NO_REGISTRATION && !facts->cs_media;
+	if(!service || (!proceeds && strcmp(service, TEST) == 0))
 		return "none";
-	return format("%s %s",
-			(normal ? home : registered && !abroad) ? "proceed" : "reject",
-			service);
+	return format("%s %s%s", proceeds ? "proceed" : "reject", service,
+			proceeds && via_scscf ? " via scscf" : "");
 }

@@ -28,8 +28,8 @@ static void add_digits(char *text, unsigned count)
 
 static void add_entry(model_list_t *list, unsigned slot, bool partner)
 {
-	static const char *const services[] = {
-			"sos", "police", "police", "fire police", "police fire"};
+	static const char *const services[] = {"sos", "police", "police",
+			"fire police", "police fire", "sos", "test.sos"};
 	model_entry_t entry = {.services = services[pick(EM_COUNT(services))]};
 
 	/* A partner at home may only add, so its numbers are new ones. */
@@ -46,6 +46,17 @@ static void add_entry(model_list_t *list, unsigned slot, bool partner)
 	list->entries[slot] = entry;
 }
 
+static void add_ordinary(model_list_t lists[LISTS])
+{
+	model_call_t call = {
+			.facts.origin = {.kind = EM_BY_PLMN, .plmn = {lists[0].mcc, 0, 2}}};
+
+	add_digits(call.number, 1 + pick(3));
+	if(strcmp(call.number, "112") != 0
+			&& strcmp(model_decide(lists, &call), "none") == 0)
+		stpcpy(lists[0].ordinary, call.number);
+}
+
 void model_plan(model_list_t lists[LISTS])
 {
 	for(unsigned id = 0; id < LISTS; id++) {
@@ -58,6 +69,7 @@ void model_plan(model_list_t lists[LISTS])
 		for(unsigned slot = pick(ENTRIES + 1); slot < ENTRIES; slot++)
 			add_entry(list, slot, partner);
 	}
+	add_ordinary(lists);
 }
 
 static em_place_t some_network(const model_list_t lists[LISTS])
@@ -89,6 +101,10 @@ model_call_t model_call(const model_list_t lists[LISTS])
 				.country = {'X', (char)('A' + pick(COUNTRIES + 1))}};
 	if(pick(4) == 0)
 		call.facts.subscriber = some_network(lists);
+	if(pick(4) == 0)
+		call.facts.held_origin = some_network(lists);
+	call.facts.cs_media = pick(10) == 0;
+	call.facts.local_registration = pick(2);
 	call.facts.registration = pick(2) ? EM_NORMAL_REGISTRATION : pick(3);
 	return call;
 }
@@ -123,6 +139,8 @@ static char *write_list(char *out, const model_list_t *list, unsigned id)
 			out += sprintf(
 					out, "<dial-prefix>%s</dial-prefix>", list->dial_prefix);
 	}
+	if(list->ordinary[0])
+		out += sprintf(out, "<ordinary>%s</ordinary>", list->ordinary);
 	return stpcpy(out, id < COUNTRIES ? "</country>\n" : "</partner>\n");
 }
 
@@ -143,7 +161,10 @@ em_plan_t *model_load(const model_list_t lists[LISTS])
 		if(order[i] < LISTS)
 			out = write_list(out, &lists[order[i]], order[i]);
 		else if(order[i] == LISTS)
-			out = stpcpy(out, PROCEED);
+			out = stpcpy(out,
+					ECSCF "<policy action='proceed' route='scscf'>"
+						  "<when registration='emergency' subscriber='XB' "
+						  "action='reject' giba='yes'/></policy>");
 		else
 			out += sprintf(out,
 					"<operator country='XA' uri='sip:p'>"

@@ -66,6 +66,8 @@ static void state(
 		request->access = EM_WEBRTC;
 	} else if(em_equal(name, "method")) {
 		request->method = value;
+	} else if(em_equal(name, "now")) {
+		request->now = (time_t)strtoll(value.s, NULL, 10);
 	} else if(name.s[name.len] == ':') {
 		keep_seed("access", value);
 		em_access_collect(headers, name, value);

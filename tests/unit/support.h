@@ -27,7 +27,7 @@
 #define LTE(plmn) "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=" plmn "00010000001"
 
 /* `facts` are parted by '|'. Each is a header ("Name: value"), a fact of the
- * script ("origin=FR"), "method=X" or "websocket". */
+ * script ("origin=FR"), "method=X", "now=SECONDS" or "websocket". */
 typedef struct call
 {
 	const char *uri, *facts, *expected;

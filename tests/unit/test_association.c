@@ -120,19 +120,36 @@ static const call_t mcc_shared_abroad_rows[] = {
 CALLS(mcc_shared_abroad, world(PROCEED), outcome)
 
 static const char neighbour[] = PROCEED
-		"<country code='XA' mcc='262'>"
-		"<number service='fire'>110</number><number>999</number></country>";
+		"<country code='XA' mcc='262 300'>"
+		"<number service='fire'>110</number><number>999</number></country>"
+		"<partner name='x' country='XA' plmn='262-50'/>";
 
 static const call_t mcc_shared_with_home_rows[] = {
-		{"tel:112", "origin=262-99", "reject sos"},
-		{"tel:999", "origin=262-99", "reject sos"},
-		{"tel:110", "origin=262-99", "reject sos"},
+		{"tel:112", "origin=262-99", "proceed sos"},
+		{"tel:999", "origin=262-99", "none"},
+		{"tel:110", "origin=262-99", "proceed sos.police"},
 		{"tel:15", "origin=262-99", "none"},
 		{"tel:110", "origin=262-01", "proceed sos.police"},
 		{"tel:999", "origin=262-01", "none"},
 		{"tel:110", "origin=XA", "reject sos.fire"},
+		{"tel:110", "origin=300-01", "reject sos.fire"},
+		{"tel:110", "origin=262-50", "reject sos.fire"},
 };
 CALLS(mcc_shared_with_home, world(neighbour), outcome)
+
+static const char jersey[] = PLAN(PROCEED
+		"<operator country='JE' uri='sip:p'><plmn>234-50</plmn></operator>"
+		"<country code='JE' mcc='234'><number>999</number></country>"
+		"<country code='GB' mcc='234 235'><number>18000</number></country>");
+
+static const call_t mcc_of_a_larger_neighbour_rows[] = {
+		{"tel:999", "origin=234-50", "proceed sos"},
+		{"tel:18000", "origin=234-50", "none"},
+		{"tel:999", "origin=234-15", "reject sos"},
+		{"tel:18000", "origin=234-15", "reject sos"},
+		{"tel:999", "origin=235-01", "reject sos"},
+};
+CALLS(mcc_of_a_larger_neighbour, jersey, outcome)
 
 static const call_t methods_rows[] = {
 		{"tel:112", "method=MESSAGE", "reject sos"},
@@ -159,6 +176,7 @@ Suite *association_suite(void)
 	ADD_TABLE(suite, several_services);
 	ADD_TABLE(suite, mcc_shared_abroad);
 	ADD_TABLE(suite, mcc_shared_with_home);
+	ADD_TABLE(suite, mcc_of_a_larger_neighbour);
 	ADD_TABLE(suite, methods);
 	return suite;
 }

@@ -100,7 +100,7 @@ static const call_t cs_numbers_rows[] = {
 		{"tel:112", "", ""},
 		{"urn:service:sos", "", ""},
 		{"tel:1", "origin=300-01", "+9991"},
-		{"tel:15", "origin=262-99|subscriber=208-01", ""},
+		{"tel:15", "origin=300-01|subscriber=208-01", ""},
 };
 CALLS(cs_numbers, centres, cs_number)
 

@@ -50,6 +50,40 @@ static const call_t numbers_rows[] = {
 };
 CALLS(numbers, world(PROCEED), outcome)
 
+#define BOTH \
+	SMALL("<number>112</number><number service='fire'>911</number>", "")
+
+static const trial_t stray_plus_rows[] = {
+		{BOTH, {"tel:+112", HOME, "proceed sos"}},
+		{BOTH, {"sip:+911@h;user=phone", HOME, "proceed sos.fire"}},
+		{BOTH, {"sip:%2B1-1-2;phone-context=h@h", "", "reject sos"}},
+		{BOTH, {"tel:+1120", HOME, "none"}},
+		{BOTH, {"tel:+911123456789", HOME, "none"}},
+		{BOTH, {"tel:++112", HOME, "none"}},
+		{PLAN(OPERATOR REJECT
+				 "<country code='DE'><number>112</number></country>"),
+				{"tel:+112", "", "reject sos"}},
+		{SMALL("<number max-length='3'>9</number>", ""),
+				{"tel:+911", HOME, "proceed sos"}},
+		{SMALL("<number>112</number>", ""), {"tel:+911", HOME, "none"}},
+};
+TRIALS(stray_plus, , outcome)
+
+static const char *what_was_dialled(const em_decision_t *decision)
+{
+	return decision->dialled_urn ? "urn" : "other";
+}
+
+static const call_t dialled_urn_rows[] = {
+		{"urn:service:sos", HOME, "urn"},
+		{"URN:Service:SOS.fire.unheard-of", HOME, "urn"},
+		{"urn:service:test.sos", HOME, "urn"},
+		{"sip:urn:service:sos@h", HOME, "other"},
+		{"sip:sos@ims.example.net", HOME, "other"},
+		{"tel:110", HOME, "other"},
+};
+CALLS(dialled_urn, world(PROCEED), what_was_dialled)
+
 static const call_t hosts_rows[] = {
 		{"sip:10.1.1.1", "", "none"},
 		{"sip:10.1.1.1.", "", "none"},
@@ -215,6 +249,8 @@ Suite *identifier_suite(void)
 	Suite *suite = suite_create("identifier");
 
 	ADD_TABLE(suite, numbers);
+	ADD_TABLE(suite, stray_plus);
+	ADD_TABLE(suite, dialled_urn);
 	ADD_TABLE(suite, hosts);
 	ADD_TABLE(suite, dial_prefixes);
 	ADD_TABLE(suite, prefixes);

@@ -12,6 +12,8 @@ static const call_t deciding_allocates_nothing_rows[] = {
 		{"tel:+4930123456", "", "none"},
 		{"tel:184119", "", "reject sos"},
 		{"sip:sos@ims.example.net", PANI LTE("26201"), "proceed sos"},
+		{"tel:15", "Cellular-Network-Info: x;cell-time=2026-12-20T10:00:00Z",
+				"reject sos"},
 		{"urn:service:sos.gas.leak", "origin=FR|subscriber=440-10",
 				"reject sos.gas"},
 };
@@ -44,21 +46,25 @@ END_TEST
 static const char rich[] = PLAN(OPERATOR ECSCF
 		"<policy action='proceed' reason='f\xfcr &amp;' "
 		"resource-priority='esnet.1'>"
-		"<when service='gas' method='INVITE' action='reject'/></policy>"
+		"<when service='gas' method='INVITE' subscriber='own FR' "
+		"action='reject'/></policy>"
 		"<assume origin='JP'/><catalogue href='countries.xml' xmlns:a='urn:a'/>"
 		"<country code='DE' mcc='262' calling-code='49' cs-number='+491'>"
 		"<number service='gas fire'><![CDATA[1]]></number><uri>sip:sos@h</uri>"
+		"<ordinary>118</ordinary>"
 		"</country><country code='FR' from='catalogue'/><?note x?>"
+		"<countries from='catalogue'/>"
 		"<partner name='a' country='FR' plmn='208-01'><except>15</except>"
 		"<dial-prefix>9</dial-prefix><number>2</number></partner>"
 		"<expect dial='1' origin='DE' action='reject' urn='gas'/>");
 
 static const char *summary(const em_plan_t *plan)
 {
-	return format("%s %s %s %s %s %s %s %zu %zu %zu %zu %zu %s", plan->uri,
-			plan->ecscfs[0], plan->policy.reason,
+	return format("%s %s %s %s %s %s %s %s %s %zu %zu %zu %zu %zu %s",
+			plan->uri, plan->ecscfs[0], plan->policy.reason,
 			plan->whens->resource_priority, plan->whens->methods,
 			plan->assumptions->origin.country, plan->own_country->cs_number,
+			plan->whens->homes->country, plan->ordinary.entries->text,
 			plan->list_count, plan->entry_count, plan->network_count,
 			plan->expect_count, plan->index.count, plan->digest);
 }

@@ -72,12 +72,31 @@ static const char *const expectations_rows[] = {
 		"dial='112' origin='DE' registration='none' action='reject'",
 		"dial='112' method='ACK' action='none'",
 		"dial='112' access='fixed' action='proceed'",
+		"dial='112' method='REGISTER' registration='emergency' action='none'",
+		"dial='15' origin='DE' subscriber='fr' action='proceed'",
+		"dial='112' origin='DE' media='cs' action='reject'",
+		"dial='110' held-origin='NO' action='reject' urn='fire'",
+		"dial='110' held-origin='DE' access='wlan' action='reject'",
+		"dial='110' held-location='DE' access='wlan' action='proceed'",
+		"dial='112' origin='262-01' action='proceed' route='scscf'",
+		"dial='112' origin='home' action='proceed' route='ecscf'",
+		"dial='112' subscriber='roamer' registration='emergency' "
+		"action='reject'",
+		"dial='112' subscriber='roamer' registration='emergency' "
+		"local-registration='yes' action='proceed'",
+		"register='emergency' subscriber='own' action='proceed' giba='no'",
+		"register='emergency' subscriber='roamer' action='reject' giba='yes'",
+		"register='normal' bearer='emergency' action='reject'",
+		"register='normal' action='none'",
 };
 
 START_TEST(expectations)
 {
 	em_plan_t *plan = load(world(
-			format(PROCEED "<assume access='fixed' origin='DE'/><expect %s/>",
+			format(ECSCF "<policy action='proceed' route='scscf'><when "
+						 "registration='emergency' subscriber='roamer' "
+						 "action='reject' giba='yes'/></policy>"
+						 "<assume access='fixed' origin='DE'/><expect %s/>",
 					expectations_rows[_i])));
 
 	ck_assert_uint_eq(plan->expect_count, 1);
@@ -94,6 +113,28 @@ START_TEST(example_plan)
 	ck_assert_str_eq(plan->path, "cfg/plan.xml");
 	ck_assert_str_eq(plan->own_country->name, "DE");
 	ck_assert_uint_gt(plan->expect_count, 0);
+	em_plan_free(plan);
+}
+END_TEST
+
+/* A folder without a countries.xml, and one with. */
+static const char *const default_catalogue_rows[][2] = {
+		{"tests/plan.xml", "tests/unit/catalogues/world.xml"},
+		{"cfg/plan.xml", "cfg/countries.xml"},
+};
+
+START_TEST(default_catalogue)
+{
+	const char *const *row = default_catalogue_rows[_i];
+	em_error_t error;
+	em_plan_t *plan;
+
+	em_set_default_catalogue("tests/unit/catalogues/world.xml");
+	plan = em_plan_parse(row[0],
+			em_str(SMALL("", "<countries from='catalogue'/>")), &em_heap,
+			&error);
+	ck_assert_msg(plan, "%s", error.cause);
+	ck_assert_str_eq(plan->catalogue_path, row[1]);
 	em_plan_free(plan);
 }
 END_TEST
@@ -145,6 +186,7 @@ Suite *plan_suite(void)
 	ADD_TABLE(suite, accepted);
 	ADD_TABLE(suite, expectations);
 	add_runs(suite, example_plan, 1);
+	ADD_TABLE(suite, default_catalogue);
 	add_runs(suite, contents, 1);
 	ADD_TABLE(suite, digests);
 	return suite;

@@ -55,10 +55,16 @@ static void for_all(unsigned first, void (*property)(const sample_t *sample))
 	ck_assert_uint_gt(emergencies, PLANS * CALLS_EACH / 10);
 }
 
+static const char *routed(const em_decision_t *decision)
+{
+	return format(
+			"%s%s", outcome(decision), decision->via_scscf ? " via scscf" : "");
+}
+
 static void expect(
 		const sample_t *sample, const char *uri, const char *expected)
 {
-	const char *got = outcome(&sample->decision);
+	const char *got = routed(&sample->decision);
 
 	ck_assert_msg(
 			strcmp(got, expected) == 0, "%s: %s, not %s", uri, got, expected);
@@ -93,7 +99,7 @@ static void is_spelled_any_way(const sample_t *sample)
 				separators[pick(EM_COUNT(separators))]);
 	stpcpy(out, frame[1]);
 	spelled = decide(sample->plan, uri, sample->call.facts);
-	expect(sample, uri, outcome(&spelled));
+	expect(sample, uri, routed(&spelled));
 }
 
 static void is_ordered_any_way(const sample_t *sample)
@@ -102,7 +108,7 @@ static void is_ordered_any_way(const sample_t *sample)
 	em_decision_t other =
 			decide(sample->reordered, sample->call.number, sample->call.facts);
 
-	expect(sample, sample->call.number, outcome(&other));
+	expect(sample, sample->call.number, routed(&other));
 	if(entry)
 		ck_assert_str_eq(entry->list->name, other.match.entry->list->name);
 }
@@ -141,6 +147,39 @@ static void abroad_does_not_proceed(const sample_t *sample)
 	ck_assert(decide(sample->plan, EM_SOS, facts).action == EM_REJECT);
 }
 
+/* A test number is no real emergency, and gets no 380 to show for it. */
+static bool is_real(const em_decision_t *decision)
+{
+	return decision->match.entry && em_is_sos(decision->match.urn);
+}
+
+static void unregistered_loses_nothing(const sample_t *sample)
+{
+	em_facts_t facts = sample->call.facts;
+	em_decision_t normal, none;
+
+	facts.registration = EM_NORMAL_REGISTRATION;
+	normal = decide(sample->plan, sample->call.number, facts);
+	facts.registration = EM_NO_REGISTRATION;
+	none = decide(sample->plan, sample->call.number, facts);
+	if(is_real(&normal))
+		ck_assert_pstr_eq(none.urn, normal.urn);
+}
+
+static void padding_changes_nothing(const sample_t *sample)
+{
+	em_facts_t facts = sample->call.facts;
+	em_place_t *places[] = {
+			&facts.origin, &facts.held_origin, &facts.subscriber};
+	em_decision_t padded;
+
+	for(size_t i = 0; i < EM_COUNT(places); i++)
+		places[i]->plmn.mnc_digits += places[i]->plmn.mnc_digits == 2;
+	facts.subscriber_mnc_padded = true;
+	padded = decide(sample->plan, sample->call.number, facts);
+	expect(sample, sample->call.number, routed(&padded));
+}
+
 #define PROPERTY(name, property) \
 	START_TEST(name)             \
 	{                            \
@@ -153,6 +192,8 @@ PROPERTY(spelling_changes_nothing, is_spelled_any_way)
 PROPERTY(element_order_changes_nothing, is_ordered_any_way)
 PROPERTY(sos_urn_is_never_ordinary, sos_is_an_emergency)
 PROPERTY(nothing_from_abroad_proceeds, abroad_does_not_proceed)
+PROPERTY(unregistered_caller_loses_no_number, unregistered_loses_nothing)
+PROPERTY(padded_mnc_changes_nothing, padding_changes_nothing)
 
 Suite *properties_suite(void)
 {
@@ -163,5 +204,7 @@ Suite *properties_suite(void)
 	add_runs(suite, element_order_changes_nothing, SEEDS);
 	add_runs(suite, sos_urn_is_never_ordinary, SEEDS);
 	add_runs(suite, nothing_from_abroad_proceeds, SEEDS);
+	add_runs(suite, unregistered_caller_loses_no_number, SEEDS);
+	add_runs(suite, padded_mnc_changes_nothing, SEEDS);
 	return suite;
 }

@@ -123,6 +123,22 @@ static const refusal_t policy_rows[] = {
 		{WHEN("access=''"), "2: bad access"},
 		{WHEN("service='police -'"), "2: bad service"},
 		{WHEN("method='MESSAGE/INFO'"), "2: bad method"},
+		{WHEN("subscriber=''"), "2: bad subscriber"},
+		{WHEN("subscriber='own unknown'"), "2: bad subscriber"},
+		{WHEN("subscriber='208'"), "2: bad subscriber"},
+		{WHEN("subscriber='DE FR'"),
+				"2: the subscriber's country FR is not in the plan"},
+		{POLICY("action='reject' route='icscf'"),
+				"2: bad route \"icscf\" in <policy>: expected ecscf or scscf"},
+		{WHEN("giba='true'"), "2: bad giba"},
+		{WHEN("giba='yes' action='reject'"),
+				"2: giba=\"yes\" needs registration="},
+		{WHEN("giba='yes' registration='emergency'"),
+				"2: giba=\"yes\" needs registration="},
+		{WHEN("giba='yes' registration='emergency' action='ignore'"),
+				"2: giba=\"yes\" needs registration="},
+		{WHEN("giba='yes' registration='emergency' action='reject'"),
+				"2: giba=\"yes\" needs an <ecscf>"},
 };
 REFUSALS(policy)
 
@@ -164,8 +180,9 @@ static const refusal_t lists_rows[] = {
 		{ENTRY("<number>1&#133;</number>"), "2: bad number \"1?"},
 		{ENTRY("<number max-length='2'>112</number>"), "2: bad max-length"},
 		{ENTRY("<number service='fire..x'>112</number>"), "2: bad service"},
-		{ENTRY("<number service='urn:service:test.sos'>1</number>"),
+		{ENTRY("<number service='urn:service:counseling'>1</number>"),
 				"2: bad service"},
+		{ENTRY("<number service='fire test.sos'>1</number>"), "2: bad service"},
 		{ENTRY("<number>1</number>\n<number service='fire'>1</number>"),
 				"3: 1 is listed differently on line 2"},
 		{ENTRY("<urn>sos.gas</urn>"), "2: bad URN \"sos.gas\""},
@@ -176,6 +193,43 @@ static const refusal_t lists_rows[] = {
 		{ENTRY("<dial-prefix>+</dial-prefix>"), "2: bad dial prefix"},
 };
 REFUSALS(lists)
+
+#define ORDINARY(number, entries) \
+	SMALL(entries "\n<ordinary>" number "</ordinary>", "")
+#define OWN " cannot be <ordinary>: it is an emergency number of DE"
+#define MISPLACED \
+	"2: <ordinary> belongs in the operator's own country DE, not in FR"
+#define COUNTRIES "<countries from='catalogue'/>"
+
+static const refusal_t world_words_rows[] = {
+		{ORDINARY("112", ""), "2: 112 cannot be <ordinary>: it is an emergency "
+							  "number of every handset"},
+		{ORDINARY("9-1-1", ""), "2: 911 cannot be <ordinary>"},
+		{ORDINARY("110", "<number>110</number>"), "2: 110" OWN},
+		{ORDINARY("1104", "<number max-length='4'>110</number>"),
+				"2: 1104" OWN},
+		{ORDINARY("0110", "<number>110</number><dial-prefix>0</dial-prefix>"),
+				"2: 0110" OWN},
+		{ORDINARY("", ""), "2: bad number \"\" in <ordinary>"},
+		{ORDINARY("101, 111", ""), "2: bad number"},
+		{TOP("<country code='FR'><ordinary>1</ordinary></country>"), MISPLACED},
+		{TOP("<country code='FR'><ordinary from='catalogue'/></country>"),
+				MISPLACED},
+		{NATIONAL("<ordinary>1</ordinary>"),
+				"2: unknown element <ordinary> in <partner>"},
+		{ENTRY("<ordinary from='catalogue'>1</ordinary>"),
+				"2: <ordinary from> stands"},
+		{ENTRY("<ordinary from='list'/>"), "2: bad from"},
+		{ENTRY("<ordinary from='catalogue'/>"),
+				"2: the catalogue has no country DE"},
+		{TOP("<countries/>"), "2: <countries> needs the attribute \"from\""},
+		{TOP("<countries from='catalogue' except='FR ITA'/>"), "2: bad except"},
+		{TOP(COUNTRIES "\n" COUNTRIES), "3: a second <countries>"},
+		{PLAN(REJECT "<countries from='catalogue' except='FR'/>\n"
+					 "<operator country='FR' uri='sip:p'/>"),
+				"2: the operator's country FR is not in the plan"},
+};
+REFUSALS(world_words)
 
 #define EXPECT(attributes) \
 	SMALL("<number>112</number>", "\n<expect dial='112' " attributes "/>")
@@ -193,6 +247,19 @@ static const refusal_t expect_rows[] = {
 		{EXPECT("action='reject' urn='?'"), "2: bad urn"},
 		{EXPECT("action='reject' origin='abroad'"), "2: bad origin"},
 		{EXPECT("action='reject' access='5g'"), "2: bad access"},
+		{EXPECT("action='reject' subscriber='guest'"), "2: bad subscriber"},
+		{EXPECT("action='reject' media='tdm'"), "2: bad media"},
+		{EXPECT("action='proceed' origin='262-01' route='scscf'"),
+				"2: <expect> fails for 112: its route is not scscf"},
+		{EXPECT("action='reject' register='normal'"),
+				"2: <expect> needs the attribute"},
+		{TOP("<expect action='none'/>"),
+				"2: <expect> needs the attribute \"dial\""},
+		{TOP("<expect register='none' action='none'/>"), "2: bad register"},
+		{TOP("<expect register='emergency' action='reject'/>"),
+				"2: <expect> fails for REGISTER: expected reject, got proceed"},
+		{TOP("<expect register='emergency' action='proceed' giba='yes'/>"),
+				"2: <expect> fails for REGISTER: expected giba=\"yes\""},
 };
 REFUSALS(expect)
 
@@ -219,6 +286,7 @@ static const char *const catalogues_rows[][2] = {
 		{"contradiction.xml", "4: 15 is listed differently on line 3"},
 		{"twice.xml", "3: a second <country> FR; the first is on line 2"},
 		{"except.xml", "2: a catalogue has no <except>"},
+		{"ordinary.xml", "2: <ordinary from> stands in a plan"},
 };
 
 START_TEST(catalogues)
@@ -253,6 +321,7 @@ Suite *refusal_suite(void)
 	ADD_TABLE(suite, network);
 	ADD_TABLE(suite, policy);
 	ADD_TABLE(suite, lists);
+	ADD_TABLE(suite, world_words);
 	ADD_TABLE(suite, expect);
 	ADD_TABLE(suite, reference);
 	ADD_TABLE(suite, catalogues);

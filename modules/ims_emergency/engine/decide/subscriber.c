@@ -39,22 +39,25 @@ void em_find_subscriber(const em_plan_t *plan, const em_facts_t *facts,
 			.foreign = home.whereabouts == EM_ABROAD};
 	subscriber->belonging =
 			belonging_of(plan, facts, network, subscriber->foreign);
+	for(const em_countries_t *each = home.countries; each; each = each->next) {
+		size_t code = em_code_index(each->country->name);
+
+		subscriber->codes[code / 8] |= 1U << code % 8;
+	}
 }
 
 static bool is_from(const em_subscriber_t *subscriber, const em_place_t *home)
 {
 	em_plmn_t plmn = subscriber->plmn;
 
-	if(home->kind == EM_BY_PLMN) {
-		if(subscriber->mnc_padded)
-			plmn.mnc_digits = home->plmn.mnc_digits;
-		return em_plmn_key(plmn) == em_plmn_key(home->plmn);
+	if(home->kind == EM_BY_COUNTRY) {
+		size_t code = em_code_index(home->country);
+
+		return subscriber->codes[code / 8] >> code % 8 & 1;
 	}
-	for(const em_countries_t *each = subscriber->countries; each;
-			each = each->next)
-		if(strcmp(each->country->name, home->country) == 0)
-			return true;
-	return false;
+	if(subscriber->mnc_padded)
+		plmn.mnc_digits = home->plmn.mnc_digits;
+	return em_plmn_key(plmn) == em_plmn_key(home->plmn);
 }
 
 bool em_subscriber_fits(

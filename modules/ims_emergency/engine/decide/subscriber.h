@@ -11,7 +11,8 @@ typedef struct em_subscriber
 	em_plmn_t plmn;	 /* its home network; all zero if that is not known */
 	bool mnc_padded; /* the plan does not say whether 001 is 01 */
 	const em_countries_t *countries; /* of the plan, that it may be from */
-	bool foreign;					 /* the own country is not among them */
+	uint8_t codes[(EM_COUNTRY_CODES + 7) / 8]; /* the same: a bit for each */
+	bool foreign; /* the own country is not among them */
 } em_subscriber_t;
 
 void em_find_subscriber(const em_plan_t *plan, const em_facts_t *facts,

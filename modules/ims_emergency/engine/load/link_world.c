@@ -56,31 +56,30 @@ static bool is_main_user(const em_list_t *country, unsigned mcc)
 
 /* Puerto Rico must not put an unlisted US network in doubt. But an operator in
  * Jersey that names Britain must not take a British network for home. */
-static bool may_have(const em_plan_t *plan, const em_list_t *list, unsigned mcc)
+static bool may_share_with_home(const em_list_t *country, unsigned mcc)
 {
-	for(const em_countries_t *each = plan->by_mcc[mcc]; each; each = each->next)
-		if(each->country == list
-				|| (each->country == plan->own_country
-						&& (list->by_countries || !is_main_user(list, mcc))))
-			return false;
-	return true;
+	return !country->by_countries && is_main_user(country, mcc);
 }
 
-static bool link_mccs(em_draft_t *draft, const em_draft_list_t *country)
+static bool link_mccs(em_draft_t *draft, const em_draft_list_t *country,
+		bool at_home[EM_MCCS])
 {
 	em_plan_t *plan = draft->plan;
 	em_str_t words = em_str(country->mccs), word;
+	const em_list_t *list = country->list;
 	unsigned mcc;
 
 	while(em_next_word(&words, &word) && em_parse_unsigned(word, &mcc)) {
 		em_countries_t *added;
 
-		if(!may_have(plan, country->list, mcc))
+		if((plan->by_mcc[mcc] && plan->by_mcc[mcc]->country == list)
+				|| (at_home[mcc] && !may_share_with_home(list, mcc)))
 			continue;
 		if(!(added = em_draft_alloc(draft, &plan->arena, sizeof(*added))))
 			return false;
-		*added = (em_countries_t){country->list, plan->by_mcc[mcc]};
+		*added = (em_countries_t){list, plan->by_mcc[mcc]};
 		plan->by_mcc[mcc] = added;
+		at_home[mcc] |= list == plan->own_country;
 	}
 	return true;
 }
@@ -88,13 +87,14 @@ static bool link_mccs(em_draft_t *draft, const em_draft_list_t *country)
 bool em_link_mccs(em_draft_t *draft)
 {
 	size_t own = em_code_index(draft->own_country);
+	bool at_home[EM_MCCS] = {false};
 
-	if(!link_mccs(draft, draft->countries[own]))
+	if(!link_mccs(draft, draft->countries[own], at_home))
 		return false;
 	/* Backwards, so that the others of an MCC are in alphabetical order. */
 	for(size_t code = EM_COUNTRY_CODES; code-- > 0;)
 		if(code != own && draft->countries[code]
-				&& !link_mccs(draft, draft->countries[code]))
+				&& !link_mccs(draft, draft->countries[code], at_home))
 			return false;
 	return true;
 }
@@ -108,24 +108,23 @@ static bool is_listed_at_home(const em_plan_t *plan, const em_entry_t *number)
 	em_look_up(&plan->index, em_str(number->text), &dialled);
 	em_match_lists(&match, &dialled.hits, &plan->index, 0,
 			number->from_catalogue ? plan->own_country->end : 1);
-	return match.entry || em_is_universal(number->text);
+	return match.entry != NULL;
 }
 
 static bool add_ordinary(
 		em_draft_t *draft, const em_entry_t *number, em_entry_t *entries)
 {
 	em_plan_t *plan = draft->plan;
+	bool universal = em_is_universal(number->text);
 	em_entry_t *added;
 
-	if(is_listed_at_home(plan, number))
+	if(universal || is_listed_at_home(plan, number))
 		return number->from_catalogue
 			   || em_fail(draft->error, number->line,
-					   "%s cannot be <ordinary>: it is an emergency number "
-					   "%s%s",
+					   "%s cannot be <ordinary>: it is an emergency number of "
+					   "%s",
 					   number->text,
-					   em_is_universal(number->text) ? "on every handset"
-													 : "of ",
-					   em_is_universal(number->text) ? "" : draft->own_country);
+					   universal ? "every handset" : draft->own_country);
 	added = &entries[plan->ordinary.entry_count++];
 	*added = *number;
 	added->list = plan->own_country;

@@ -1,0 +1,3 @@
+<emergency-catalogue version="1">
+	<country code="FR"><ordinary from="catalogue"/></country>
+</emergency-catalogue>
