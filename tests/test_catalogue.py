@@ -25,6 +25,10 @@ def numbers(code):
             for number in COUNTRIES[code].findall("number")}
 
 
+def ordinary(code):
+    return {entry.text for entry in COUNTRIES[code].findall("ordinary")}
+
+
 def holders(mcc):
     return sorted(code for code, country in COUNTRIES.items()
                   if mcc in country.get("mcc").split())
@@ -44,7 +48,7 @@ def test_every_territory_is_complete_and_well_formed():
         assert re.fullmatch(r"[1-9]\d{0,2}", country.get("calling-code"))
         assert 0 < len(numbers(code)) == len(country.findall("number")), code
         for entry in country:
-            assert entry.tag in ("number", "dial-prefix"), code
+            assert entry.tag in ("number", "dial-prefix", "ordinary"), code
             assert re.fullmatch("[0-9*#]{2,5}", entry.text), code
             assert set(entry.get("service", "").split()) <= SERVICES, code
 
@@ -178,3 +182,48 @@ def test_no_stray_holder_of_an_mcc(mcc, code):
 
 def test_japan_has_its_caller_id_prefix():
     assert COUNTRIES["JP"].findtext("dial-prefix") == "184"
+
+
+def test_an_ordinary_code_is_an_emergency_number_abroad():
+    every = {number for code in COUNTRIES for number in numbers(code)}
+    assert {code for code in COUNTRIES if not ordinary(code) <= every} == set()
+
+
+def test_no_ordinary_code_is_an_emergency_number_on_the_same_mcc():
+    for code, country in COUNTRIES.items():
+        near = {number for mcc in country.get("mcc").split()
+                for holder in holders(mcc) for number in numbers(holder)}
+        assert ordinary(code) & (near | {"112", "911"}) == set(), code
+
+
+@pytest.mark.parametrize("code, present", [
+    ("AT", "120 123 141"),
+    ("CA", "211 311 511 811 988"),
+    ("DE", "115"),
+    ("DK", "114 118"),
+    ("FR", "115 119 197"),
+    ("GB", "100 101 105 111 119 123 150"),
+    ("JP", "104 171"),
+    ("NL", "113"),
+    ("NZ", "105"),
+    ("PR", "211 811 988"),
+    ("QA", "991"),  # toll-free, within a wide range
+    ("US", "211 311 511 811 988"),
+])
+def test_everyday_codes_are_ordinary(code, present):
+    assert set(present.split()) <= ordinary(code)
+
+
+@pytest.mark.parametrize("code, absent", [
+    ("AM", "110 118"),  # the whole of 1xx
+    ("AU", "1190"),  # in a cost class, but no short code
+    ("BE", "9999"),  # text messages
+    ("CZ", "151"),  # an emergency number to libphonenumber
+    ("IL", "1122 1669"),  # the whole of 1xxx
+    ("KW", "110 119"),  # eight tens of 1xx
+    ("NZ", "999"),  # text messages
+    ("RO", "113"),  # text messages, and named on its own
+    ("US", "9999 10111 90000"),
+])
+def test_ranges_and_text_codes_are_not_ordinary(code, absent):
+    assert set(absent.split()) & ordinary(code) == set()
