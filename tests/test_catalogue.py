@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The shipped catalogue, cfg/countries.xml: its form and known values."""
 
+import os
 import re
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
-ROOT = ElementTree.parse(
-    Path(__file__).parent.parent / "cfg" / "countries.xml").getroot()
+TOP = Path(__file__).resolve().parent.parent
+CATALOGUE = TOP / "cfg" / "countries.xml"
+TOOL = Path(os.environ.get("BUILD", TOP / "build")) / "emergency-plan"
+ROOT = ElementTree.parse(CATALOGUE).getroot()
 COUNTRIES = {country.get("code"): country for country in ROOT}
 SERVICES = {"police", "ambulance", "fire", "marine", "mountain"}
 
@@ -227,3 +231,36 @@ def test_everyday_codes_are_ordinary(code, present):
 ])
 def test_ranges_and_text_codes_are_not_ordinary(code, absent):
     assert set(absent.split()) & ordinary(code) == set()
+
+
+def expectations(code):
+    """What an operator there needs of a world plan: dial, origin, action."""
+    for number in numbers(code):
+        for mcc in COUNTRIES[code].get("mcc").split():
+            yield number, f"{mcc}-99", "proceed"
+        yield number, "unknown", "reject"
+    for number in ordinary(code):
+        abroad = next(other for other in COUNTRIES if number in numbers(other))
+        yield number, "home", "none"
+        yield number, "unknown", "none"
+        yield number, abroad, "reject"
+
+
+def test_a_world_plan_works_with_any_territory_as_home(tmp_path):
+    plan = tmp_path / "plan.xml"
+    for code in COUNTRIES:
+        tests = "\n".join(
+            f'<expect dial="{dial}" origin="{origin}" action="{action}"/>'
+            for dial, origin, action in expectations(code))
+        plan.write_text(f"""<emergency-plan>
+            <operator country="{code}" uri="sip:pcscf.example"/>
+            <policy action="proceed"/><ecscf uri="sip:ecscf.example"/>
+            <catalogue href="{CATALOGUE}"/>
+            <country code="{code}" from="catalogue">
+                <ordinary from="catalogue"/>
+            </country>
+            <countries from="catalogue"/>
+            {tests}</emergency-plan>""")
+        done = subprocess.run([TOOL, "check", plan], capture_output=True,
+                              text=True, timeout=60)
+        assert done.returncode == 0, (code, done.stdout, done.stderr)
