@@ -15,9 +15,10 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BUILD", ROOT / "build")).resolve()
 BINARY = Path(os.environ.get("KAMAILIO") or "/usr/sbin/kamailio").resolve()
 # What Kamailio's allocators and the sanitizers say when memory is misused.
-# Its TCP process also logs an EOF as critical when a sibling stops first.
-FATAL = re.compile(r"^.*(CRITICAL(?!.*receive_fd)|BUG|Sanitizer|runtime error|"
-                   r"exited by a signal).*$", re.M)
+# Its TCP process also logs an EOF as critical when a sibling stops first, and
+# cdp its farewell.
+FATAL = re.compile(r"^.*(CRITICAL(?!.*(receive_fd|Bye Bye from C Dia))|BUG|"
+                   r"Sanitizer|runtime error|exited by a signal).*$", re.M)
 
 
 class RpcFault(Exception):

@@ -52,11 +52,12 @@ class Peer:
                  transport: str = "udp") -> None:
         self.transport, self.proxy = transport, proxy
         self.socket = socket.socket(
-            socket.AF_INET,
+            socket.AF_INET6 if ":" in address[0] else socket.AF_INET,
             socket.SOCK_DGRAM if transport == "udp" else socket.SOCK_STREAM)
         self.socket.settimeout(20)
         self.socket.bind(address)
-        self.hostport = "%s:%d" % self.socket.getsockname()
+        host, port = self.socket.getsockname()[:2]
+        self.hostport = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
         self.unread = b""
         self.seen: set[bytes] = set()
         if transport == "tcp":

@@ -3,8 +3,9 @@
 import os
 import random
 import shutil
+import socket
 import tempfile
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Mapping, Sequence
 
@@ -25,9 +26,7 @@ class Site(ExitStack):
 
     def __init__(self, host: str = "") -> None:
         super().__init__()
-        # Always as many digits, so that instruction counts repeat.
-        self.subnet = "127.%d.%d." % (random.randint(100, 254),
-                                      random.randint(100, 254))
+        self.subnet = self.claim_subnet()
         self.host = host or self.subnet + "1"
         self.handsets = self.subnet + "2"
         self.path = f"sip:term@{self.host}:{CORE};lr"
@@ -40,6 +39,18 @@ class Site(ExitStack):
         self.next_port = 20000
         shutil.copy(CFG / "countries.xml", self.root)
         self.write_plan()
+
+    def claim_subnet(self) -> str:
+        """One that no other site on this machine has."""
+        claim = self.enter_context(socket.socket(socket.AF_UNIX))
+        for _ in range(1000):
+            # Always as many digits, so that instruction counts repeat.
+            subnet = "127.%d.%d." % (random.randint(100, 254),
+                                     random.randint(100, 254))
+            with suppress(OSError):
+                claim.bind(f"\0ims-emergency-{subnet}")
+                return subnet
+        raise OSError("no subnet of 127.0.0.0/8 is free")
 
     def folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.root))
