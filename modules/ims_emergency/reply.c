@@ -7,6 +7,7 @@
 #include "call.h"
 #include "engine/request/service.h"
 #include "report.h"
+#include "secagree.h"
 
 typedef struct reply
 {
@@ -89,6 +90,27 @@ static void hush(sip_msg_t *msg, bool stateful)
 		set_local_debug_level(L_ERR);
 }
 
+/* tm has noted where replies go, and sl takes that from the request. */
+static int transmit(sip_msg_t *msg, const reply_t *reply, bool stateful)
+{
+	const struct receive_info came = msg->rcv, back = secagree_return_path(msg);
+	int sent;
+
+	if(stateful) {
+		struct dest_info *to = &call_transaction()->uas.response.dst;
+
+		if(back.bind_address != came.bind_address) {
+			to->send_sock = back.bind_address;
+			su_setport(&to->to, back.src_port);
+		}
+		return call_tm()->t_reply(msg, reply->code, reply->phrase);
+	}
+	msg->rcv = back;
+	sent = sl_api.zreply(msg, reply->code, reply->phrase);
+	msg->rcv = came;
+	return sent;
+}
+
 /* Lends the request what the reply needs, from the stack, and takes it back.
  *
  * sl and tm write the destination set into every 3xx as its Contact, so the URN
@@ -108,8 +130,7 @@ static bool send_once(sip_msg_t *msg, const reply_t *reply, bool stateful)
 	msg->path_vec = (str)STR_NULL;
 	if(reply->code == 380 && !reply->contact.s)
 		hush(msg, stateful);
-	sent = stateful ? call_tm()->t_reply(msg, reply->code, reply->phrase)
-					: sl_api.zreply(msg, reply->code, reply->phrase);
+	sent = transmit(msg, reply, stateful);
 	end_hush();
 	msg->new_uri = uri;
 	msg->path_vec = path;

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "secagree.h"
+
+#include "../../core/parser/parse_param.h"
+#include "../../core/socket_info.h"
+#include "../../core/ut.h"
+#include "engine/base/text.h"
+
+static bool is_named(str name, const char *wanted)
+{
+	return em_equal((em_str_t){name.s, (size_t)name.len}, wanted);
+}
+
+/* 0 if there is none. */
+static unsigned short port_of(const param_t *params, const char *name)
+{
+	for(; params; params = params->next)
+		if(is_named(params->name, name) && params->body.len > 0)
+			return str2s(params->body.s, params->body.len, NULL);
+	return 0;
+}
+
+/* The client port that one of these mechanisms pairs with `server`, or 0. A
+ * mechanism's name reads as a parameter without a value. */
+static unsigned short client_port(str mechanisms, unsigned short server)
+{
+	unsigned short port = 0;
+	param_hooks_t hooks;
+	param_t *params;
+
+	while(!port && mechanisms.len > 0
+			&& parse_params(&mechanisms, CLASS_ANY, &hooks, &params) == 0) {
+		if(port_of(params, "port-s") == server)
+			port = port_of(params, "port-c");
+		free_params(params);
+		/* Past the comma. */
+		mechanisms.s++;
+		mechanisms.len--;
+	}
+	return port;
+}
+
+/* A protected request repeats the P-CSCF's two ports in Security-Verify, and
+ * has the handset's server port in Via. A false claim costs only its own reply.
+ */
+struct receive_info secagree_return_path(const sip_msg_t *msg)
+{
+	struct receive_info path = msg->rcv;
+	struct socket_info *client;
+	unsigned short port = 0;
+
+	/* A handset that names its client port in Via listens there. */
+	if(path.proto != PROTO_UDP || !msg->via1->port
+			|| msg->via1->port == path.src_port)
+		return path;
+	for(hdr_field_t *each = msg->headers; each && !port; each = each->next)
+		if(is_named(each->name, "security-verify"))
+			port = client_port(each->body, path.dst_port);
+	if(port && (client = find_si(&path.dst_ip, port, PROTO_UDP))) {
+		path.bind_address = client;
+		path.src_port = msg->via1->port;
+	}
+	return path;
+}

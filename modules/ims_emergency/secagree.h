@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Where the reply to a request goes under IPsec.
+ *
+ * Each side has a protected client port and a protected server port. On UDP a
+ * reply does not retrace its request: it too goes from a client port to a
+ * server port, and other pairs may have no security association. */
+#ifndef EM_SECAGREE_H
+#define EM_SECAGREE_H
+
+#include "../../core/parser/msg_parser.h"
+
+/* msg->rcv, or for a protected UDP request a copy with the socket and the
+ * handset's port that its replies use. All headers must have been parsed. */
+struct receive_info secagree_return_path(const sip_msg_t *msg);
+
+#endif
