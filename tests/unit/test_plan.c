@@ -117,6 +117,24 @@ START_TEST(example_plan)
 }
 END_TEST
 
+/* The figures are those that the first release gives. */
+START_TEST(released_plan)
+{
+	em_error_t error;
+	em_plan_t *plan =
+			em_plan_load("tests/unit/released/plan.xml", &em_heap, &error);
+
+	ck_assert_msg(plan, "line %u: %s", error.line, error.cause);
+	ck_assert_str_eq(
+			format("%zu %zu %zu %zu", plan->country_count, plan->list_count,
+					plan->entry_count, plan->expect_count),
+			"3 4 8 14");
+	ck_assert_str_eq(plan->digest,
+			"ad45f262f7527619414acbbf4bbb68efd8fc036b132128d0b2c376b7ac63448e");
+	em_plan_free(plan);
+}
+END_TEST
+
 /* A folder without a countries.xml, and one with. */
 static const char *const default_catalogue_rows[][2] = {
 		{"tests/plan.xml", "tests/unit/catalogues/world.xml"},
@@ -187,6 +205,7 @@ Suite *plan_suite(void)
 	ADD_TABLE(suite, expectations);
 	add_runs(suite, example_plan, 1);
 	ADD_TABLE(suite, default_catalogue);
+	add_runs(suite, released_plan, 1);
 	add_runs(suite, contents, 1);
 	ADD_TABLE(suite, digests);
 	return suite;
