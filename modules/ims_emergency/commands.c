@@ -2,6 +2,7 @@
 #include "commands.h"
 
 #include "../../core/config.h"
+#include "health.h"
 #include "report.h"
 #include "store.h"
 #include "verdict.h"
@@ -13,23 +14,24 @@ void command_status(rpc_t *rpc, void *context)
 	char loaded_at[sizeof("2000-01-01T00:00:00Z")];
 	struct tm utc;
 	void *reply;
+	bool ok;
 
 	strftime(loaded_at, sizeof(loaded_at), "%Y-%m-%dT%H:%M:%SZ",
 			gmtime_r(&status.loaded_at, &utc));
-	if(rpc->add(context, "{", &reply) < 0
-			|| rpc->struct_add(reply, "ssssddddddds", "path", plan->path,
-					   "catalogue", em_str(plan->catalogue_path).s, "digest",
-					   plan->digest, "loaded_at", loaded_at, "load_ms",
-					   (int)status.load_ms, "countries",
-					   (int)plan->country_count, "partners",
-					   (int)(plan->list_count - plan->country_count),
-					   "networks", (int)plan->network_count, "entries",
-					   (int)plan->entry_count, "expects",
-					   (int)plan->expect_count, "bytes", (int)plan->arena.size,
-					   "last_error", status.last_error)
-					   < 0)
-		rpc->fault(context, 500, "out of memory");
+	ok = rpc->add(context, "{", &reply) >= 0
+		 && rpc->struct_add(reply, "ssssddddddds", "path", plan->path,
+					"catalogue", em_str(plan->catalogue_path).s, "digest",
+					plan->digest, "loaded_at", loaded_at, "load_ms",
+					(int)status.load_ms, "countries", (int)plan->country_count,
+					"partners", (int)(plan->list_count - plan->country_count),
+					"networks", (int)plan->network_count, "entries",
+					(int)plan->entry_count, "expects", (int)plan->expect_count,
+					"bytes", (int)plan->arena.size, "last_error",
+					status.last_error)
+					>= 0;
 	store_release();
+	if(!ok || !health_describe(rpc, reply))
+		rpc->fault(context, 500, "out of memory");
 }
 
 void command_reload(rpc_t *rpc, void *context)

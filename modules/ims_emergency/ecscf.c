@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "ecscf.h"
 
-#include "../../core/data_lump.h"
 #include "../../core/dset.h"
-#include "../../core/timer_ticks.h"
-#include "call.h"
+#include "../../core/pt.h"
+#include "branch.h"
+#include "late.h"
 #include "report.h"
 
 static unsigned reply_ticks, progress_ticks;
@@ -24,88 +24,189 @@ bool ecscf_init(int reply_ms, int progress_ms)
 	}
 	reply_ticks = MS_TO_TICKS((ticks_t)reply_ms);
 	progress_ticks = MS_TO_TICKS((ticks_t)progress_ms);
-	return true;
+	return branch_init() && late_init();
 }
 
-/* Empties a Route header that the script has added, as a P-CSCF does for the
- * Service-Route. The lumps are this branch's own copy. */
-static void blank_route(struct lump *lump)
+void ecscf_lock(tm_cell_t *t)
 {
-	if(lump->op == LUMP_ADD && lump->u.value
-			&& em_take(&(em_str_t){lump->u.value, (size_t)lump->len}, "route:"))
-		lump->len = 0;
-}
-
-static void blank_added_routes(sip_msg_t *msg)
-{
-	for(struct lump *anchor = msg->add_rm; anchor; anchor = anchor->next) {
-		blank_route(anchor);
-		for(struct lump *each = anchor->before; each; each = each->before)
-			blank_route(each);
-		for(struct lump *each = anchor->after; each; each = each->after)
-			blank_route(each);
+	if(atomic_get(&t->reply_locker_pid) == my_pid()) {
+		t->reply_rec_lock_level++;
+		return;
 	}
+	lock(&t->reply_mutex);
+	atomic_set(&t->reply_locker_pid, my_pid());
 }
 
-/* The handset's Resource-Priority goes too: only the plan's is trusted. */
-static bool remove_headers(sip_msg_t *msg)
+void ecscf_unlock(tm_cell_t *t)
 {
-	bool ok = true;
-
-	for(const hdr_field_t *each = msg->headers; each; each = each->next)
-		if(each->type == HDR_ROUTE_T
-				|| em_equal((em_str_t){each->name.s, (size_t)each->name.len},
-						"resource-priority"))
-			ok &= del_lump(msg, (int)(each->name.s - msg->buf), each->len, 0)
-				  != NULL;
-	return ok;
+	if(t->reply_rec_lock_level) {
+		t->reply_rec_lock_level--;
+		return;
+	}
+	atomic_set(&t->reply_locker_pid, 0);
+	unlock(&t->reply_mutex);
 }
 
-static bool add_headers(sip_msg_t *msg, const verdict_t *verdict)
+static bool point(sip_msg_t *msg, verdict_t *verdict, attempt_t *attempt)
 {
-	enum
-	{
-		SIZE = EM_SIP_URI_MAX + EM_PRIORITY_MAX + 40
-	};
-	struct lump *anchor =
-			anchor_lump(msg, (int)(msg->unparsed - msg->buf), 0, 0);
-	char *text = anchor ? pkg_malloc(SIZE) : NULL;
-	int len;
+	str next_hop = {attempt->address.uri, (int)strlen(attempt->address.uri)};
+	char *ecscf = verdict->ecscfs[attempt->ecscf];
 
-	if(!text)
+	if(!next_hop.len)
+		next_hop = (str){ecscf, (int)strlen(ecscf)};
+	reset_path_vector(msg);
+	return set_dst_uri(msg, &next_hop) == 0
+		   && rewrite_uri(msg, &(str){verdict->urn, (int)strlen(verdict->urn)})
+					  > 0;
+}
+
+static bool aim(sip_msg_t *msg, verdict_t *verdict)
+{
+	attempt_t *attempt = attempts_current(&verdict->attempts);
+
+	if(!attempt || verdict->attempts.edits_lost)
 		return false;
-	len = snprintf(
-			text, SIZE, "Route: <%s>\r\n", verdict->ecscfs[verdict->ecscf]);
-	if(verdict->resource_priority[0])
-		len += snprintf(text + len, SIZE - len, "Resource-Priority: %s\r\n",
-				verdict->resource_priority);
-	if(insert_new_lump_before(anchor, text, len, 0))
-		return true;
-	pkg_free(text);
-	return false;
+	clear_branches();
+	msg->msg_flags &= ~FL_USE_OTCPID;
+	return point(msg, verdict, attempt);
 }
 
-/* A header added in a route would stay on every later branch, so each branch
- * gets its Route here, as tm builds it. */
-static void start_branch(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
+static void use_timers(tm_cell_t *t, attempts_t *attempts, bool ours)
 {
+	attempts->timed = ours;
+	t->fr_timeout = ours && reply_ticks ? reply_ticks : attempts->script_fr;
+	t->fr_inv_timeout =
+			ours && progress_ticks ? progress_ticks : attempts->script_fr_inv;
+}
+
+static void start_attempt(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
+{
+	attempts_t *attempts = &verdict->attempts;
+	attempt_t *attempt = attempts_current(attempts);
+
+	if(!attempts->started) {
+		attempts->started = true;
+		attempts->first_branch = t->nr_of_outgoings;
+		attempts->script_fr = t->fr_timeout;
+		attempts->script_fr_inv = t->fr_inv_timeout;
+		branch_remember(msg, attempts);
+	}
+	attempt->sent = true;
+	attempt->branch = t->nr_of_outgoings;
+	late_mark(t, attempt->branch, false);
+	branch_write_headers(msg, verdict, attempt);
+	use_timers(t, attempts, true);
+}
+
+/* A script that relays by itself may send a branch elsewhere. Under
+ * emergency_relay() neither a branch route nor a failure route can. */
+static void on_branch(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
+{
+	attempts_t *attempts = &verdict->attempts;
+	attempt_t *attempt = attempts_current(attempts);
 	const str *uri = GET_RURI(msg);
 
-	if(verdict->ecscf == verdict->ecscf_count
-			|| !em_equal((em_str_t){uri->s, (size_t)uri->len}, verdict->urn))
-		return;
-	blank_added_routes(msg);
-	/* Even so the request reaches the E-CSCF, which is its next hop. */
-	if(!remove_headers(msg) || !add_headers(msg, verdict))
-		LM_ERR("out of memory: the Route to the E-CSCF is not as it should "
-			   "be\n");
-	if(!verdict->script_fr) {
-		verdict->script_fr = t->fr_timeout;
-		verdict->script_fr_inv = t->fr_inv_timeout;
+	if(attempts->stage == STAGE_SCRIPTED) {
+		if(attempt
+				&& em_equal((em_str_t){uri->s, (size_t)uri->len}, verdict->urn))
+			start_attempt(t, msg, verdict);
+		else if(attempts->timed)
+			use_timers(t, attempts, false);
+	} else if(attempt) {
+		point(msg, verdict, attempt);
+		start_attempt(t, msg, verdict);
+	} else {
+		/* tm makes no branch for a next hop that does not parse. */
+		LM_WARN("an emergency request that has failed is not relayed again\n");
+		reset_dst_uri(msg);
+		set_dst_uri(msg, &(str)str_init("none"));
 	}
-	t->fr_timeout = reply_ticks ? reply_ticks : verdict->script_fr;
-	t->fr_inv_timeout =
-			progress_ticks ? progress_ticks : verdict->script_fr_inv;
+}
+
+static bool has_timed_out(const tm_ua_client_t *uac)
+{
+	return uac->request.flags & F_RB_RELAYREPLY && uac->last_received >= 300;
+}
+
+/* After a provisional reply to an INVITE, tm restarts the branch's timer with
+ * the transaction's fr_inv_timeout. It restarts none for other methods, nor
+ * for a reply that a route drops or suspends. */
+static void time_progress(
+		tm_cell_t *t, attempts_t *attempts, int branch, int status)
+{
+	struct retr_buf *request = &t->uac[branch].request;
+	s_ticks_t left = (s_ticks_t)(request->fr_expire - get_ticks_raw());
+	ticks_t script =
+			is_invite(t) ? attempts->script_fr_inv : attempts->script_fr;
+	ticks_t ticks = progress_ticks ? progress_ticks : script;
+
+	if(status > 100)
+		attempts->progressed |= 1U << branch;
+	/* Once it rings, the emergency centre may take its time. Another 100 gains
+	 * it none. */
+	if(attempts->progressed & 1U << branch)
+		ticks = script;
+	else if(progress_ticks && t->uac[branch].last_received)
+		ticks = MAX(left, 1);
+	if(is_invite(t))
+		t->fr_inv_timeout = ticks;
+	restart_rb_fr(request, ticks);
+}
+
+static void note_alive(attempts_t *attempts, int branch)
+{
+	for(size_t i = 0; i < attempts->count; i++) {
+		attempt_t *attempt = &attempts->list[i];
+
+		if(attempt->sent && attempt->branch == branch && !attempt->heard) {
+			attempt->heard = true;
+			hosts_mark(attempt->address.uri, false);
+		}
+	}
+}
+
+static void on_reply(tm_cell_t *t, sip_msg_t *reply, attempts_t *attempts)
+{
+	int branch = call_tm()->t_gett_branch(), status = (int)reply->REPLY_STATUS;
+	tm_ua_client_t *uac = &t->uac[branch];
+
+	if(!attempts->started || branch < attempts->first_branch
+			|| get_cseq(reply)->method_id == METHOD_CANCEL)
+		return;
+	ecscf_lock(t);
+	note_alive(attempts, branch);
+	if(status < 200 && uac->last_received < 200 && attempts->timed)
+		time_progress(t, attempts, branch, status);
+	/* tm would discard this answer, although the caller has no other. */
+	if(status / 100 == 2 && has_timed_out(uac) && t->uas.status < 200
+			&& !was_cancelled(t))
+		uac->last_received = 100;
+	ecscf_unlock(t);
+}
+
+void ecscf_finish(tm_cell_t *t, attempts_t *attempts, int status)
+{
+	attempts->current = attempts->count;
+	if(attempts->timed)
+		use_timers(t, attempts, false);
+	for(int i = attempts->first_branch;
+			attempts->started && i < t->nr_of_outgoings; i++) {
+		const tm_ua_client_t *uac = &t->uac[i];
+		bool may_answer =
+				uac->last_received < 300 || uac->request.flags & F_RB_CANCELED;
+
+		if(uac->request.buffer && may_answer
+				&& (status >= 300 || uac->last_received / 100 != 2))
+			late_mark(t, i, true);
+	}
+}
+
+static void on_cancel(tm_cell_t *t, const attempts_t *attempts)
+{
+	for(int i = attempts->first_branch;
+			attempts->started && i < t->nr_of_outgoings; i++)
+		if(t->uac[i].request.buffer && has_timed_out(&t->uac[i]))
+			late_mark(t, i, true);
 }
 
 static void on_transaction_event(tm_cell_t *t, int type, struct tmcb_params *on)
@@ -114,56 +215,66 @@ static void on_transaction_event(tm_cell_t *t, int type, struct tmcb_params *on)
 
 	if(!verdict || !verdict->routed)
 		return;
-	if(type == TMCB_REQUEST_FWDED) {
-		start_branch(t, on->req, verdict);
-	} else if(verdict->script_fr && on->code > 100) {
-		/* Once it rings, the emergency centre may take its time. */
-		t->fr_timeout = verdict->script_fr;
-		t->fr_inv_timeout = verdict->script_fr_inv;
-	}
-}
-
-static bool aim(sip_msg_t *msg, verdict_t *verdict)
-{
-	char *ecscf = verdict->ecscfs[verdict->ecscf];
-
-	clear_branches();
-	reset_path_vector(msg);
-	return set_dst_uri(msg, &(str){ecscf, (int)strlen(ecscf)}) == 0
-		   && rewrite_uri(msg, &(str){verdict->urn, (int)strlen(verdict->urn)})
-					  > 0;
+	if(type == TMCB_REQUEST_FWDED)
+		on_branch(t, on->req, verdict);
+	else if(type == TMCB_RESPONSE_IN)
+		on_reply(t, on->rpl, &verdict->attempts);
+	else if(type == TMCB_E2ECANCEL_IN)
+		on_cancel(t, &verdict->attempts);
+	else if(type == TMCB_RESPONSE_READY && ecscf_status_sent(on) >= 200)
+		ecscf_finish(t, &verdict->attempts, ecscf_status_sent(on));
+	else if(type == TMCB_ON_FAILURE
+			&& verdict->attempts.stage == STAGE_SCRIPTED)
+		branch_recall(on->req, &verdict->attempts);
 }
 
 bool ecscf_proceed(sip_msg_t *msg)
 {
 	verdict_t *verdict = call_verdict(msg);
 
-	if(!verdict || verdict->action != EM_PROCEED
-			|| verdict->ecscf == verdict->ecscf_count || call_is_cancelled()
+	if(!verdict || verdict->kind != VERDICT_REQUEST
+			|| verdict->action != EM_PROCEED || call_is_cancelled()
 			|| !call_keep(msg))
 		return false;
 	verdict = call_verdict(msg);
-	if(!verdict->routed
-			&& call_tm()->register_tmcb(msg, NULL,
-					   TMCB_REQUEST_FWDED | TMCB_RESPONSE_IN | TMCB_ON_FAILURE,
-					   on_transaction_event, NULL, NULL)
-					   <= 0)
-		return false;
-	verdict->routed = true;
+	if(!verdict->routed) {
+		if(call_tm()->register_tmcb(msg, NULL,
+				   TMCB_REQUEST_FWDED | TMCB_RESPONSE_IN | TMCB_E2ECANCEL_IN
+						   | TMCB_ON_FAILURE | TMCB_RESPONSE_READY,
+				   on_transaction_event, NULL, NULL)
+				<= 0)
+			return false;
+		verdict->routed = true;
+		attempts_plan(verdict);
+	}
 	return aim(msg, verdict);
+}
+
+/* A branch that tm could not make, or that a route dropped, says nothing of the
+ * E-CSCF. */
+void ecscf_note_failure(attempt_t *attempt)
+{
+	const tm_cell_t *t = call_transaction();
+
+	attempt->sent &= t && attempt->branch < t->nr_of_outgoings;
+	if(attempt->sent && !attempt->heard && !attempt->via_scscf)
+		hosts_mark(attempt->address.uri, true);
 }
 
 bool ecscf_next(sip_msg_t *msg)
 {
 	verdict_t *verdict = call_verdict(msg);
+	attempts_t *attempts;
+	attempt_t *failed;
 
 	if(!verdict || !verdict->routed || call_is_cancelled())
 		return false;
-	if(verdict->ecscf + 1 >= verdict->ecscf_count) {
-		verdict->ecscf = verdict->ecscf_count;
+	attempts = &verdict->attempts;
+	if(!(failed = attempts_current(attempts)))
 		return false;
-	}
-	report_failover(msg, verdict);
-	verdict->ecscf++;
+	ecscf_note_failure(failed);
+	if(++attempts->current == attempts->count)
+		return false;
+	report_failover(msg, verdict, failed);
 	return aim(msg, verdict);
 }

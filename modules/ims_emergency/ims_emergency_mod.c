@@ -12,6 +12,8 @@
 #include "call.h"
 #include "commands.h"
 #include "ecscf.h"
+#include "health.h"
+#include "relay.h"
 #include "reply.h"
 #include "report.h"
 #include "screen.h"
@@ -21,14 +23,16 @@ MODULE_VERSION
 
 /* The functions without arguments: emergency_NAME() in a script and
  * KSR.ims_emergency.NAME() in KEMI, what each calls, and where it may stand. */
-#define FUNCTIONS(X)                                              \
-	X(candidate, screen_candidate, REQUEST_ROUTE | FAILURE_ROUTE) \
-	X(detect, screen_detect, REQUEST_ROUTE | FAILURE_ROUTE)       \
-	X(reject, reply_reject, REQUEST_ROUTE | FAILURE_ROUTE)        \
-	X(proceed, ecscf_proceed, REQUEST_ROUTE | FAILURE_ROUTE)      \
-	X(next_ecscf, ecscf_next, REQUEST_ROUTE | FAILURE_ROUTE)      \
-	X(detect_register, screen_detect_register, REQUEST_ROUTE)     \
-	X(accept_register, screen_accept_register, REQUEST_ROUTE)     \
+#define FUNCTIONS(X)                                                        \
+	X(candidate, screen_candidate, REQUEST_ROUTE | FAILURE_ROUTE)           \
+	X(detect, screen_detect, REQUEST_ROUTE | FAILURE_ROUTE)                 \
+	X(reject, reply_reject, REQUEST_ROUTE | FAILURE_ROUTE)                  \
+	X(proceed, ecscf_proceed, REQUEST_ROUTE | FAILURE_ROUTE)                \
+	X(next_ecscf, ecscf_next, REQUEST_ROUTE | FAILURE_ROUTE)                \
+	X(relay, relay_request, REQUEST_ROUTE | FAILURE_ROUTE)                  \
+	X(abort, relay_abort, REQUEST_ROUTE | FAILURE_ROUTE | TM_ONREPLY_ROUTE) \
+	X(detect_register, screen_detect_register, REQUEST_ROUTE)               \
+	X(accept_register, screen_accept_register, REQUEST_ROUTE)               \
 	X(reject_register, reply_reject_register, REQUEST_ROUTE | FAILURE_ROUTE)
 
 /* A script's false is -1, which Lua and Python take for true. And only a
@@ -62,6 +66,8 @@ static int child_init(int rank);
 static char plan_path[PATH_MAX];
 static int ecscf_timeout = 2000;
 static int progress_timeout = 10000;
+static int probe_interval;
+static char *probe_socket;
 static int log_level = L_NOTICE;
 
 static const char *reload_doc[] = {"Load the plan again", NULL};
@@ -88,6 +94,8 @@ static param_export_t params[] = {
 	{"plan", PARAM_STRING | PARAM_USE_FUNC, (void *)set_plan},
 	{"ecscf_timeout", PARAM_INT, &ecscf_timeout},
 	{"progress_timeout", PARAM_INT, &progress_timeout},
+	{"probe_interval", PARAM_INT, &probe_interval},
+	{"probe_socket", PARAM_STRING, &probe_socket},
 	{"log_level", PARAM_INT, &log_level},
 	{0}
 };
@@ -185,6 +193,9 @@ static int mod_init(void)
 	}
 	return call_init() && reply_init() && report_init(log_level)
 						   && ecscf_init(ecscf_timeout, progress_timeout)
+						   && hosts_init(probe_interval > 0, ecscf_timeout)
+						   && health_init(
+								   probe_interval, ecscf_timeout, probe_socket)
 						   && store_init(plan_path)
 				   ? 0
 				   : -1;
@@ -192,6 +203,8 @@ static int mod_init(void)
 
 static int child_init(int rank)
 {
+	if(rank == PROC_MAIN)
+		return hosts_fork_resolver() ? 0 : -1;
 	return rank != PROC_INIT || store_init_readers() ? 0 : -1;
 }
 

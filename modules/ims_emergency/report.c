@@ -113,15 +113,26 @@ void report_verdict(const sip_msg_t *msg, const verdict_t *verdict)
 		log_verdict(msg, verdict);
 }
 
-void report_failover(const sip_msg_t *msg, const verdict_t *verdict)
+void report_failover(
+		const sip_msg_t *msg, const verdict_t *verdict, const attempt_t *failed)
 {
 	char id[QUOTED_SIZE];
 
 	counter_inc(failovers);
 	quote_call_id(id, msg);
-	LM_WARN("E-CSCF %s failed for %s; trying %s\n",
-			verdict->ecscfs[verdict->ecscf], id,
-			verdict->ecscfs[verdict->ecscf + 1]);
+	LM_WARN("%s%s failed for %s; trying %s\n",
+			failed->via_scscf ? "the S-CSCF at " : "E-CSCF ",
+			failed->via_scscf ? failed->address.uri
+							  : verdict->ecscfs[failed->ecscf],
+			id, verdict->ecscfs[failed[1].ecscf]);
+}
+
+void report_late_answer(const sip_msg_t *reply, const char *address)
+{
+	char id[QUOTED_SIZE];
+
+	quote_call_id(id, reply);
+	LM_WARN("%s answered %s too late, and has been sent a BYE\n", address, id);
 }
 
 void report_fallback(const sip_msg_t *msg)

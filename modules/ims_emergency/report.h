@@ -10,8 +10,12 @@ bool report_init(int decision_log_level);
 
 void report_verdict(const sip_msg_t *msg, const verdict_t *verdict);
 
-/* The current E-CSCF has failed, and the next will be tried. */
-void report_failover(const sip_msg_t *msg, const verdict_t *verdict);
+/* An attempt has failed, and the one after it follows. */
+void report_failover(const sip_msg_t *msg, const verdict_t *verdict,
+		const attempt_t *failed);
+
+/* The centre at this address has answered too late, and has got a BYE. */
+void report_late_answer(const sip_msg_t *reply, const char *address);
 
 /* A call that was to proceed is refused after all. */
 void report_fallback(const sip_msg_t *msg);

@@ -29,8 +29,10 @@ static void start(
 	memcpy(verdict->digest, plan->digest, sizeof(plan->digest));
 	put(verdict->uri, plan->uri);
 	verdict->contact = verdict->routed = false;
-	verdict->ecscf = verdict->ecscf_count = 0;
-	verdict->script_fr = verdict->script_fr_inv = 0;
+	verdict->dialled_urn = verdict->via_scscf = false;
+	verdict->service_route[0] = '\0';
+	verdict->ecscf_count = 0;
+	memset(&verdict->attempts, 0, offsetof(attempts_t, list));
 }
 
 void verdict_of_request(verdict_t *verdict, const em_plan_t *plan,
@@ -51,6 +53,8 @@ void verdict_of_request(verdict_t *verdict, const em_plan_t *plan,
 	if(decision->action != EM_PROCEED)
 		return;
 	put(verdict->resource_priority, decision->rule->resource_priority);
+	verdict->dialled_urn = decision->dialled_urn;
+	verdict->via_scscf = decision->via_scscf;
 	verdict->ecscf_count = plan->ecscf_count;
 	for(size_t i = 0; i < plan->ecscf_count; i++)
 		put(verdict->ecscfs[i], plan->ecscfs[i]);

@@ -4,6 +4,7 @@
 #ifndef EM_VERDICT_H
 #define EM_VERDICT_H
 
+#include "attempts.h"
 #include "engine/decide/body.h"
 
 /* The keys of $emergency(), which the RPC uses too. */
@@ -54,11 +55,14 @@ typedef struct verdict
 	char body[EM_BODY_MAX];
 
 	/* Proceeding. */
-	bool routed;					   /* emergency_proceed() has been called */
-	size_t ecscf, ecscf_count;		   /* the one being tried, of how many */
-	unsigned script_fr, script_fr_inv; /* the timers that ours stand in for */
+	bool routed; /* emergency_proceed() has been called */
+	bool dialled_urn, via_scscf;
+	/* The value of a Route header, for via_scscf. Empty to go direct. */
+	char service_route[2 * EM_SIP_URI_MAX + 2];
+	size_t ecscf_count;
 	char resource_priority[EM_PRIORITY_MAX + 1];
 	char ecscfs[EM_ECSCFS_MAX][EM_SIP_URI_MAX + 1];
+	attempts_t attempts;
 } verdict_t;
 
 /* For a request that is no candidate, or no initial request. */

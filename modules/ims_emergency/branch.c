@@ -1,0 +1,257 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "branch.h"
+
+#include "../../core/data_lump.h"
+#include "../../core/script_cb.h"
+#include "../../core/sip_msg_clone.h"
+#include "call.h"
+
+#define CARRIED_FLAGS (FL_FORCE_RPORT | FL_ADD_LOCAL_RPORT | FL_MTU_FB_MASK)
+
+/* Takes the first line of the text, with its end. */
+static em_str_t take_line(em_str_t *text)
+{
+	const char *end = memchr(text->s, '\n', text->len);
+	em_str_t line = {text->s, end ? (size_t)(end + 1 - text->s) : text->len};
+
+	*text = em_skip(*text, line.len);
+	return line;
+}
+
+static bool starts_route(em_str_t line)
+{
+	if(!em_take(&line, "route"))
+		return false;
+	line = em_trim(line);
+	return em_take(&line, ":");
+}
+
+/* Copies the text without its Route headers, and gives the new length. With no
+ * `out` it only counts. `open` says that a Route runs on from the text before.
+ */
+static size_t without_routes(em_str_t text, bool *open, char *out)
+{
+	bool in_route = *open;
+	size_t len = 0;
+
+	while(text.len) {
+		em_str_t line = take_line(&text);
+
+		if(!*open && line.s[0] != ' ' && line.s[0] != '\t')
+			in_route = starts_route(line);
+		*open = in_route && line.s[line.len - 1] != '\n';
+		if(!in_route && out)
+			memcpy(out + len, line.s, line.len);
+		len += in_route ? 0 : line.len;
+	}
+	return len;
+}
+
+/* The lump is this branch's own copy, but its text is not. */
+static bool strip_lump(struct lump *lump, bool *open)
+{
+	em_str_t text = {lump->u.value, (size_t)lump->len};
+	bool was_open = *open;
+	size_t len;
+	char *copy;
+
+	if(lump->op != LUMP_ADD || !lump->u.value)
+		return true;
+	len = without_routes(text, open, NULL);
+	if(len > 0 && len < text.len) {
+		if(!(copy = pkg_malloc(len)))
+			return false;
+		without_routes(text, &was_open, copy);
+		free_lump(lump);
+		lump->u.value = copy;
+		lump->flags = LUMPFLAG_NONE;
+	}
+	lump->len = (int)len;
+	return true;
+}
+
+/* Those that the script has added, as a P-CSCF does for the Service-Route. */
+static bool remove_added_routes(sip_msg_t *msg)
+{
+	bool ok = true;
+
+	for(struct lump *anchor = msg->add_rm; anchor; anchor = anchor->next) {
+		bool open = false;
+
+		for(struct lump *each = anchor->before; each; each = each->before)
+			ok &= strip_lump(each, &open);
+		ok &= strip_lump(anchor, &open);
+		for(struct lump *each = anchor->after; each; each = each->after)
+			ok &= strip_lump(each, &open);
+	}
+	return ok;
+}
+
+/* Adds the header, unless its value is empty. */
+static bool add_header(sip_msg_t *msg, const char *name, em_str_t value)
+{
+	struct lump *anchor;
+	char *text, *end;
+
+	if(!value.len)
+		return true;
+	anchor = anchor_lump(msg, (int)(msg->unparsed - msg->buf), 0, 0);
+	text = anchor ? pkg_malloc(strlen(name) + value.len + sizeof(": \r\n"))
+				  : NULL;
+	if(!text)
+		return false;
+	end = memcpy(stpcpy(stpcpy(text, name), ": "), value.s, value.len);
+	end = stpcpy(end + value.len, "\r\n");
+	if(insert_new_lump_before(anchor, text, (int)(end - text), 0))
+		return true;
+	pkg_free(text);
+	return false;
+}
+
+static bool remove_header(sip_msg_t *msg, const hdr_field_t *header)
+{
+	return del_lump(msg, (int)(header->name.s - msg->buf), header->len, 0)
+		   != NULL;
+}
+
+static bool is_deleted(const sip_msg_t *msg, const char *text)
+{
+	int offset = (int)(text - msg->buf);
+
+	for(const struct lump *each = msg->add_rm; each; each = each->next)
+		if(each->op == LUMP_DEL && each->u.offset <= offset
+				&& offset < each->u.offset + (int)each->len)
+			return true;
+	return false;
+}
+
+static bool is_esnet(em_str_t value)
+{
+	return em_take(&value, "esnet") && (!value.len || value.s[0] == '.');
+}
+
+/* Only the plan's esnet is trusted. The handset's other values stay. */
+static bool remove_esnet(sip_msg_t *msg, const hdr_field_t *header)
+{
+	em_str_t body = {header->body.s, (size_t)header->body.len};
+	em_str_t rest = body, value;
+	bool claims = false, ok = true;
+
+	while(em_next_word(&rest, &value))
+		claims |= is_esnet(value) && !is_deleted(msg, value.s);
+	if(!claims)
+		return true;
+	while(em_next_word(&body, &value))
+		if(!is_esnet(value) && !is_deleted(msg, value.s))
+			ok &= add_header(msg, "Resource-Priority", value);
+	return remove_header(msg, header) && ok;
+}
+
+/* A header added in a route would stay on every later branch, so each branch
+ * gets its Route here. */
+void branch_write_headers(
+		sip_msg_t *msg, const verdict_t *verdict, const attempt_t *attempt)
+{
+	char route[sizeof(verdict->service_route) + EM_SIP_URI_MAX
+			   + sizeof(", <>")];
+	char *end = attempt->via_scscf
+						? stpcpy(stpcpy(route, verdict->service_route), ", ")
+						: route;
+	bool ok = remove_added_routes(msg);
+
+	stpcpy(stpcpy(stpcpy(end, "<"), verdict->ecscfs[attempt->ecscf]), ">");
+	for(const hdr_field_t *each = msg->headers; each; each = each->next)
+		if(each->type == HDR_ROUTE_T)
+			ok &= remove_header(msg, each);
+		else if(em_equal((em_str_t){each->name.s, (size_t)each->name.len},
+						"resource-priority"))
+			ok &= remove_esnet(msg, each);
+	ok &= add_header(msg, "Route", em_str(route));
+	ok &= add_header(
+			msg, "Resource-Priority", em_str(verdict->resource_priority));
+	/* Even so the request reaches the E-CSCF, which is its next hop. */
+	if(!ok)
+		LM_ERR("out of memory: the Route to the E-CSCF is not as it should "
+			   "be\n");
+}
+
+void branch_remember(const sip_msg_t *msg, attempts_t *attempts)
+{
+	attempts->socket = msg->force_send_socket;
+	attempts->send_flags = msg->fwd_send_flags;
+	attempts->message_flags = msg->msg_flags & CARRIED_FLAGS;
+	attempts->edits_unsaved = msg->msg_flags & FL_SHM_CLONE;
+}
+
+/* The edits are lent: tm takes out what a route adds to them, as it does with
+ * its own, and the lock on the replies lets only one route run. */
+static void recall_edits(sip_msg_t *msg, const attempts_t *attempts)
+{
+	if(!attempts->edits_saved)
+		return;
+	del_nonshm_lump(&msg->add_rm);
+	del_nonshm_lump(&msg->body_lumps);
+	msg->add_rm = attempts->header_edits;
+	msg->body_lumps = attempts->body_edits;
+}
+
+void branch_recall(sip_msg_t *msg, const attempts_t *attempts)
+{
+	recall_edits(msg, attempts);
+	if(!attempts->started)
+		return;
+	set_force_socket(msg, attempts->socket);
+	msg->fwd_send_flags = attempts->send_flags;
+	msg->msg_flags |= attempts->message_flags;
+}
+
+/* The copy is one block, which an XAVP frees with the transaction. */
+static bool save_edits(const sip_msg_t *msg, attempts_t *attempts)
+{
+	static str name = str_init("_emergency_edits");
+	sr_xval_t block = {.type = SR_XTYPE_SPTR};
+	struct lump *headers, *body;
+	struct lump_rpl *none;
+	sip_msg_t edits = {.add_rm = msg->add_rm, .body_lumps = msg->body_lumps};
+
+	if(msg_lump_cloner(&edits, &headers, &body, &none) < 0)
+		return false;
+	block.v.vptr = headers ? headers : body;
+	if(block.v.vptr && !xavp_add_value(&name, &block, NULL)) {
+		shm_free(block.v.vptr);
+		return false;
+	}
+	attempts->header_edits = headers;
+	attempts->body_edits = body;
+	attempts->edits_saved = true;
+	return true;
+}
+
+/* A route that t_continue() runs counts as a failure route. */
+static int around_route(sip_msg_t *msg, unsigned when, void *unused)
+{
+	verdict_t *verdict = call_verdict(msg);
+	const tm_cell_t *t = call_transaction();
+	attempts_t *attempts;
+
+	(void)unused;
+	if(!verdict || !verdict->routed || !t || t->uas.status >= 200)
+		return 1;
+	attempts = &verdict->attempts;
+	if(when & PRE_SCRIPT_CB) {
+		recall_edits(msg, attempts);
+	} else if(attempts->edits_unsaved || t->flags & T_ASYNC_SUSPENDED) {
+		attempts->edits_unsaved = false;
+		attempts->edits_lost |= !save_edits(msg, attempts);
+	}
+	return 1;
+}
+
+bool branch_init(void)
+{
+	return register_script_cb(around_route, PRE_SCRIPT_CB | FAILURE_CB, NULL)
+				   == 0
+		   && register_script_cb(
+					  around_route, POST_SCRIPT_CB | FAILURE_CB, NULL)
+					  == 0;
+}

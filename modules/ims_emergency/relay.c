@@ -1,0 +1,269 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "relay.h"
+
+#include "../../core/action.h"
+#include "../../core/kemi.h"
+#include "../../core/script_cb.h"
+#include "branch.h"
+#include "ecscf.h"
+#include "engine/decide/failover.h"
+#include "reply.h"
+
+/* tm would run the script's failure route after each attempt, where it could
+ * free the media or reply. So it is taken from tm, and run once at the end. */
+static void take_failure_route(tm_cell_t *t, attempts_t *attempts)
+{
+	if(t->on_failure)
+		attempts->failure_route = t->on_failure;
+	t->on_failure = 0;
+}
+
+static void run_failure_route(sip_msg_t *msg, int route)
+{
+	sr_kemi_eng_t *kemi = sr_kemi_eng_get();
+
+	if(!route || exec_pre_script_cb(msg, FAILURE_CB_TYPE) <= 0)
+		return;
+	if(kemi)
+		sr_kemi_route(kemi, msg, FAILURE_ROUTE,
+				sr_kemi_cbname_lookup_idx(route), NULL);
+	else
+		run_top_route(failure_rt.rlist[route], msg, NULL);
+	exec_post_script_cb(msg, FAILURE_CB_TYPE);
+}
+
+/* False if the request could be sent to none that is left. */
+static bool send_on(tm_cell_t *t, sip_msg_t *msg)
+{
+	while(call_tm()->t_relay(msg, NULL, NULL) <= 0) {
+		t->on_branch = t->on_branch_delayed;
+		if(!ecscf_next(msg))
+			return false;
+	}
+	return true;
+}
+
+static void fall_back(tm_cell_t *t, sip_msg_t *msg, attempts_t *attempts)
+{
+	attempts->stage = STAGE_OVER;
+	reply_reject(msg);
+	ecscf_finish(t, attempts, 380);
+}
+
+static em_sequel_t sequel_of(tm_cell_t *t, const verdict_t *verdict, int status)
+{
+	const attempts_t *attempts = &verdict->attempts;
+
+	if(attempts->stage == STAGE_GIVING_UP && !was_cancelled(t))
+		return EM_FALL_BACK;
+	return em_after_failure((em_failed_attempt_t){.status = status,
+			.dialled_urn = verdict->dialled_urn,
+			.cancelled = was_cancelled(t),
+			.untried = attempts->current + 1 < attempts->count});
+}
+
+static void on_failure(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
+{
+	attempts_t *attempts = &verdict->attempts;
+	em_sequel_t sequel =
+			sequel_of(t, verdict, t->uac[t->nr_of_outgoings - 1].last_received);
+
+	branch_recall(msg, attempts);
+	take_failure_route(t, attempts);
+	t->on_branch = t->on_branch_delayed;
+	if(sequel == EM_TRY_NEXT && ecscf_next(msg) && send_on(t, msg))
+		return;
+	if(sequel == EM_FALL_BACK && attempts->stage == STAGE_RELAYING
+			&& attempts_current(attempts))
+		ecscf_note_failure(attempts_current(attempts));
+	t->on_branch = 0;
+	attempts->current = attempts->count;
+	if(sequel != EM_PASS_ON)
+		fall_back(t, msg, attempts);
+	run_failure_route(msg, attempts->failure_route);
+}
+
+/* Needs no shared memory. */
+static void fall_back_statelessly(tm_cell_t *t, attempts_t *attempts)
+{
+	const tm_api_t *tm = call_tm();
+	tm_cell_t *current = tm->t_gett();
+	int branch = tm->t_gett_branch();
+	sip_msg_t request = *t->uas.request;
+
+	request.reply_lump = NULL;
+	tm->t_sett(NULL, T_BR_UNDEFINED);
+	fall_back(t, &request, attempts);
+	tm->t_sett(current, branch);
+}
+
+/* A refusal gets here unseen if tm had no memory to call on_failure(), or if a
+ * route or another module has made it. tm sends nothing without a socket. */
+static void on_final_reply(
+		tm_cell_t *t, const struct tmcb_params *on, verdict_t *verdict)
+{
+	int status = ecscf_status_sent(on);
+	bool is_own_380 = status == 380 && !ecscf_real_reply(on);
+
+	if(status < 300 || is_own_380 || was_cancelled(t)
+			|| sequel_of(t, verdict, status) == EM_PASS_ON) {
+		verdict->attempts.stage = STAGE_OVER;
+		return;
+	}
+	t->uas.response.dst.send_sock = NULL;
+	fall_back_statelessly(t, &verdict->attempts);
+}
+
+static void on_transaction_event(tm_cell_t *t, int type, struct tmcb_params *on)
+{
+	verdict_t *verdict = call_verdict(t->uas.request);
+
+	if(!verdict || verdict->attempts.stage == STAGE_OVER)
+		return;
+	if(type == TMCB_REQUEST_FWDED)
+		take_failure_route(t, &verdict->attempts);
+	else if(type == TMCB_ON_FAILURE)
+		on_failure(t, on->req, verdict);
+	else if(type == TMCB_RESPONSE_READY && ecscf_status_sent(on) >= 200)
+		on_final_reply(t, on, verdict);
+	/* tm had not even the memory for a refusal, and has sent none. */
+	else if(type == TMCB_DESTROY && t->uas.status >= 200 && !was_cancelled(t))
+		fall_back_statelessly(t, &verdict->attempts);
+}
+
+static bool take_over(tm_cell_t *t, attempts_t *attempts)
+{
+	if(attempts->stage != STAGE_SCRIPTED)
+		return true;
+	if(call_tm()->register_tmcb(NULL, t,
+			   TMCB_REQUEST_FWDED | TMCB_ON_FAILURE | TMCB_RESPONSE_READY
+					   | TMCB_DESTROY,
+			   on_transaction_event, NULL, NULL)
+			<= 0)
+		return false;
+	attempts->stage = STAGE_RELAYING;
+	return true;
+}
+
+/* Cancels what is pending, and waits for no reply to that. A reply that is
+ * suspended stays with its owner, and out of tm's sight. */
+static void close_branches(tm_cell_t *t, sip_msg_t *suspended[])
+{
+	for(int i = 0; i < t->nr_of_outgoings; i++)
+		if(t->uac[i].last_received < 200 && !t->uac[i].request.buffer) {
+			stop_rb_timers(&t->uac[i].request);
+			t->uac[i].last_received = 487;
+		}
+	if(is_invite(t))
+		call_tm()->cancel_all_uacs(t, F_CANCEL_B_KILL);
+	for(int i = 0; i < t->nr_of_outgoings; i++)
+		if(t->uac[i].last_received < 200) {
+			t->uac[i].last_received = 487;
+			suspended[i] = t->uac[i].reply;
+			t->uac[i].reply = NULL;
+		}
+}
+
+/* Ends the request from any route. Only tm can set the scene that a failure
+ * route expects, so it is given an empty branch, which is then cancelled. */
+static void give_up(tm_cell_t *t, attempts_t *attempts)
+{
+	const tm_api_t *tm = call_tm();
+	sip_msg_t *suspended[MAX_BRANCHES_LIMIT] = {NULL};
+
+	ecscf_lock(t);
+	attempts->stage = STAGE_GIVING_UP;
+	close_branches(t, suspended);
+	if(tm->t_addblind() > 0)
+		tm->cancel_all_uacs(t, F_CANCEL_B_FAKE_REPLY);
+	if(t->uas.status < 200)
+		tm->t_reply_trans(t, t->uas.request, 500, "Server Internal Error");
+	for(int i = 0; i < t->nr_of_outgoings; i++)
+		if(suspended[i])
+			t->uac[i].reply = suspended[i];
+	ecscf_unlock(t);
+}
+
+static void end_request(tm_cell_t *t, sip_msg_t *msg, attempts_t *attempts)
+{
+	/* tm's failure handling is running already, and cannot be nested. */
+	bool in_failure_route =
+			is_route_type(FAILURE_ROUTE) && !(t->flags & T_ASYNC_CONTINUE);
+
+	if(msg->first_line.type == SIP_REQUEST
+			&& (in_failure_route || !attempts->failure_route))
+		fall_back(t, msg, attempts);
+	else
+		give_up(t, attempts);
+}
+
+__attribute__((noinline)) static void relay(sip_msg_t *msg)
+{
+	bool aimed = ecscf_proceed(msg);
+	tm_cell_t *t = call_transaction();
+	verdict_t *verdict;
+
+	/* tm answers a retransmission itself. */
+	if(!t && call_tm()->t_newtran(msg) == 0)
+		return;
+	t = call_transaction();
+	verdict = call_verdict(msg);
+	if(!t || !verdict->routed || !take_over(t, &verdict->attempts)) {
+		verdict->attempts.stage = STAGE_OVER;
+		reply_reject(msg);
+		return;
+	}
+	take_failure_route(t, &verdict->attempts);
+	t->on_branch_delayed = t->on_branch;
+	if(!aimed || !send_on(t, msg))
+		end_request(t, msg, &verdict->attempts);
+}
+
+bool relay_request(sip_msg_t *msg)
+{
+	verdict_t *verdict = call_verdict(msg);
+
+	if(!verdict || verdict->kind != VERDICT_REQUEST
+			|| verdict->action == EM_ORDINARY)
+		return false;
+	if(verdict->attempts.stage != STAGE_SCRIPTED)
+		return true;
+	/* The screen was a while ago, and may not have known the Service-Route. */
+	if(verdict->routed && !verdict->attempts.started)
+		attempts_plan(verdict);
+	relay(msg);
+	return true;
+}
+
+/* TS 24.229 5.2.10.4. A call that a centre has answered is left to go on
+ * without the bearer. */
+bool relay_abort(sip_msg_t *msg)
+{
+	verdict_t *verdict = call_verdict(msg);
+	tm_cell_t *t = call_transaction();
+	bool is_reply = msg->first_line.type == SIP_REPLY, ends;
+
+	if(!verdict || verdict->kind != VERDICT_REQUEST
+			|| verdict->action != EM_PROCEED || verdict->dialled_urn
+			|| verdict->attempts.stage == STAGE_OVER
+			|| (is_reply && (!t || msg->REPLY_STATUS / 100 == 2)))
+		return false;
+	if(!t) {
+		verdict->attempts.stage = STAGE_OVER;
+		verdict->attempts.current = verdict->attempts.count;
+		return reply_reject(msg);
+	}
+	ecscf_lock(t);
+	ends = t->uas.status < 200
+		   && (!is_reply || take_over(t, &verdict->attempts));
+	if(ends && is_reply) {
+		tm_ua_client_t *uac = &t->uac[call_tm()->t_gett_branch()];
+
+		/* tm cancels only a branch that it knows to have replied. */
+		uac->last_received = MAX(uac->last_received, (int)msg->REPLY_STATUS);
+	}
+	if(ends)
+		end_request(t, msg, &verdict->attempts);
+	ecscf_unlock(t);
+	return ends;
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Seeing an emergency request through to its final reply. */
+#ifndef EM_RELAY_H
+#define EM_RELAY_H
+
+#include <stdbool.h>
+
+#include "../../core/parser/msg_parser.h"
+
+/* False if the request is no emergency, and so still the script's. */
+bool relay_request(sip_msg_t *msg);
+
+/* The bearer was refused. True if that has ended the call. */
+bool relay_abort(sip_msg_t *msg);
+
+#endif
