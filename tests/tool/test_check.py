@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
+import re
+
 import pytest
 
 WHEN = '<when registration="none" action="reject"/>'
@@ -16,9 +18,14 @@ def when(*tests):
 
 @pytest.mark.parametrize("edit, code, line, words", [
     ((">112<", ">113<"), "no-112-or-911", 8, "neither 112 nor 911"),
-    ((">15<", ">110<"), "service-clash", 12, "police (DE), ambulance (FR)"),
-    (("wlan fixed", "fixed"), "foreign-capture", 3, "wlan access"),
-    ((" webrtc", ""), "foreign-capture", 3, "numbers: 114, 15, 196"),
+    ((">114<", ">115<", "wlan fixed", "fixed"), "home-code-captured", 8,
+     "(access wlan) it gets a 380 to urn:service:sos; add <ordinary>115<"),
+    (("<plmn>262-01</plmn>", "", "reason=", 'route="scscf" reason='),
+     "idle-route", 3, "<plmn>"),
+    (when('subscriber="roamer"', 'subscriber="FR"'), "dead-when", 6, ""),
+    (when('subscriber="FR"', 'subscriber="208-01"'), "dead-when", 6, ""),
+    (when('subscriber="own roamer"', 'access="nr"'), "dead-when", 6, ""),
+    (when('subscriber="250-01" action="ignore"'), "ignored-call", 5, ""),
     (("marine", "gas"), "normal-call-on-cs", 15, "196 in alpha"),
     (when('access="nr" contact="no"'), "normal-call-on-cs", 5, "Contact"),
     ((WHEN, ""), "unregistered-unstated", 3, "unregistered callers"),
@@ -41,7 +48,9 @@ def when(*tests):
     ((' plmn="208-01 208-02"', ""), "partner-without-plmn", 14, "alpha"),
     ((' mcc="208"', ""), "country-without-mcc", 11, "FR"),
     (("208-02", "262-02"), "plmn-of-another-country", 14, "262-02"),
-    (('mcc="208"', 'mcc="208 262"'), "shared-home-mcc", 8, "262 with FR"),
+    (('mcc="262"', 'mcc="262 234"', "<partner",
+      '<country code="GB" from="catalogue"/><partner'),
+     "shared-home-mcc", 8, "234 with GB"),
     (("<partner", '<country code="IT" mcc="222"/><partner'),
      "empty-country", 14, "IT"),
 ])
@@ -52,6 +61,66 @@ def test_warning(tool, edit, code, line, words):
     status, _, err = tool.run("check", "plan.xml")
     assert status == 0
     assert err == f"plan.xml:{line}: warning: {found['message']} [{code}]\n"
+
+
+@pytest.mark.parametrize("edit, code, line, words", [
+    ((">15<", ">110<"), "service-clash", 12, "police (DE), ambulance (FR)"),
+    (("wlan fixed", "fixed"), "foreign-capture", 3, "wlan access"),
+    ((" webrtc", ""), "foreign-capture", 3, "numbers: 114, 15, 196"),
+    (("police", "gas"), "normal-call-on-cs", 9, "110 in DE"),
+    ((WHEN, "", "proceed", "reject", '<ecscf uri="sip:e1.example;lr"/>', "",
+      '<ecscf uri="sip:e2.example;lr"/>', ""), "unregistered-unstated", 3, ""),
+])
+def test_what_cannot_be_mended_needs_all(tool, edit, code, line, words):
+    name = plan(tool, *edit)
+    assert tool.json("check", name)["messages"] == []
+    [found] = tool.json("check", name, "--all")["messages"]
+    assert (found["code"], found["line"]) == (code, line)
+    assert words in found["message"]
+
+
+@pytest.mark.parametrize("country, codes", [
+    ("US", {"988": "sos.fire", "211": "sos"}),
+    ("GB", {"101": "sos", "111": "sos"}),
+])
+def test_the_lines_that_check_gives_mend_the_plan(tool, country, codes):
+    name = tool.operator("plan.xml", country, rest='<ecscf uri="sip:no-lr"/>')
+    _, out, err = tool.run("check", name)
+    *captures, last = err.splitlines()
+    assert "[ecscf-without-lr]" in last
+    assert '<ordinary from="catalogue"/>' in out
+    assert all(line.endswith("[home-code-captured]") for line in captures)
+    for code, service in codes.items():
+        [line] = [each for each in captures if f"warning: {code} is" in each]
+        assert f"380 to urn:service:{service}" in line
+    lines = "".join(re.findall("<ordinary>.*</ordinary>", err))
+    for own in lines, '<ordinary from="catalogue"/>':
+        assert tool.run("check", tool.operator(name, country, own))[2] == ""
+        for code in codes:
+            assert tool.json("explain", name, code)["action"] == "none"
+
+
+def test_home_codes_are_known_beside_an_older_catalogue(tool):
+    tool.write("countries.xml", re.sub(
+        "<ordinary>.*</ordinary>", "", tool.catalogue.read_text()))
+    _, out, err = tool.run("check", tool.operator("plan.xml", "US"))
+    assert "<ordinary>988</ordinary>" in err and "<ordinary from" not in out
+
+
+@pytest.mark.parametrize("country, own, rest", [
+    ("FR", '<number service="country-specific.fr.115">115</number>', ""),
+    ("US", '<number service="test.sos">933</number>',
+     '<partner name="p" country="PR" plmn="310-999"/>'),
+    ("GB", "", '<country code="JE" from="catalogue"/>'),
+    ("JE", "", ""), ("JP", "", ""), ("AU", "", ""), ("BR", "", ""),
+])
+def test_a_sound_world_plan_has_only_the_note(tool, country, own, rest):
+    name = tool.operator(
+        "plan.xml", country, own + '<ordinary from="catalogue"/>', rest)
+    status, out, err = tool.run("check", name)
+    assert (status, err) == (0, "") and out.endswith("warnings 0\n")
+    [note] = tool.json("check", name)["notes"]
+    assert "Your regulator may count more" in note and note in out
 
 
 def test_an_epcscf_has_no_other_registrations(tool):
@@ -68,6 +137,15 @@ def test_an_epcscf_has_no_other_registrations(tool):
     when('service="ecall.manual"', 'service="ecall"'),
     when('service="marine" method="INFO" action="ignore"'),
     when('registration="emergency" contact="no"'),
+    when('subscriber="208-01"', 'subscriber="FR"', 'subscriber="roamer"',
+         'subscriber="own"'),
+    when('subscriber="DE" service="marine"'),
+    when('registration="emergency" subscriber="roamer" action="reject" '
+         'giba="yes"'),
+    (">114<", ">115<"),
+    ("reason=", 'route="scscf" reason='),
+    (*when('service="test.sos" contact="no"'), "<number>112",
+     '<number service="test.sos">933</number><number>112'),
 ])
 def test_no_warning(tool, edit):
     assert tool.json("check", plan(tool, *edit))["messages"] == []
@@ -96,12 +174,12 @@ def test_encodings(tool, encoding, codes):
 
 def test_the_whole_catalogue(tool):
     name = tool.world("world.xml")
-    messages = tool.json("check", name)["messages"]
+    messages = tool.json("check", name, "--all")["messages"]
     [clash] = [m for m in messages if m["message"].startswith("110 means")]
     assert clash["file"] == str(tool.catalogue)
     lines = tool.catalogue.read_text().splitlines()
     assert ">110<" in lines[clash["line"] - 1]
-    assert "more; --all shows them" in tool.run("check", name)[2]
+    assert "service-clash" not in tool.run("check", name)[2]
     assert tool.run("check", name, "--all")[2].count("\n") == len(messages)
 
 
@@ -109,3 +187,9 @@ def test_a_large_plan_stays_readable(tool):
     status, out, err = tool.run("check", tool.world("big.xml", 10000))
     assert status == 0 and "partners 10000" in out
     assert len(err) < 20000
+
+
+def test_a_long_run_of_one_warning_is_cut_short(tool):
+    name = plan(tool, *when(*['method="ACK"'] * 23))
+    err = tool.run("check", name)[2]
+    assert err.count("\n") == 21 and "3 more; --all shows them" in err

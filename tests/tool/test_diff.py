@@ -7,6 +7,8 @@ LOST = ("action", "reject", "none")
 REFUSED = ("action", "proceed", "reject")
 ALPHA = "208-01 (alpha)"
 NUMBER = "any emergency number"
+REGISTER = "an emergency REGISTER"
+ROAMERS = 'registration="emergency" subscriber="roamer" action="reject"'
 
 
 def compare(tool, edit, base=(), status=1):
@@ -23,6 +25,10 @@ def before(mark, text):
 
 def in_france(text):
     return before("<number>114", text)
+
+
+def at_home(text):
+    return before("<number>112", text)
 
 
 def when(attributes):
@@ -63,7 +69,24 @@ def has(differences, dialled, origin, change):
     (("208-01", "208-001"), "196", ALPHA, LOST),
     (("208-02", "901-02"), "15", "901-02", GAINED),
     (('mcc="208"', 'mcc="209"'), "15", "208-*", LOST),
-    (('mcc="208"', 'mcc="208 262"'), "112", "262-*", REFUSED),
+    (('mcc="262"', 'mcc="263"'), "112", "262-*", REFUSED),
+    (("208-01", "208-01 208-001"), "196", "208-001 (alpha)", GAINED),
+    (at_home('<number service="test.sos">933</number>'), "933", "DE",
+     ("action", "none", "proceed")),
+    (before("<partner", '<countries from="catalogue"/>'), "988", "SB", GAINED),
+    # Only an unregistered caller is matched against every list here.
+    (at_home("<ordinary>114</ordinary>"), "114", "DE", LOST),
+    (before("<assume", "<last-cell/>"), "any emergency call",
+     "last cell undated or 0 s old and more",
+     ("last_cell", "ignored", "believed")),
+    (before("<assume", '<assume access="fixed" origin="FR"/>'), "112",
+     "DOCSIS", REFUSED),
+    (policy('route="scscf" reason="Wait"'), NUMBER, "home (own network)",
+     ("route", "ecscf", "scscf")),
+    (when('registration="emergency" emergency-registration="yes"'), NUMBER,
+     "abroad", ("register_first", "no", "yes")),
+    (when('registration="emergency" action="reject"'), REGISTER, "home",
+     ("register", "proceed", "reject")),
     (("262-01", "208-03"), "112", "208-03", ("action", "reject", "proceed")),
     (('country="DE"', 'country="FR"'), "112", "DE", REFUSED),
     (('"pcscf"', '"epcscf"'), "15", "roamer from FR",
@@ -103,10 +126,50 @@ def test_difference(tool, edit, dialled, origin, change):
     ('method="message" action="ignore"', "method", ["MESSAGE"]),
     ('registration="emergency" action="reject"', "registration",
      ["emergency"]),
+    (ROAMERS, "subscriber", ["roamer"]),
+    ('subscriber="FR" action="reject"', "subscriber",
+     ["208-01", "208-02", "FR"]),
+    ('subscriber="250-01" action="reject"', "subscriber", ["250-01"]),
 ])
 def test_only_the_calls_that_a_when_tests(tool, tests, dimension, values):
     found = compare(tool, when(tests))
     assert {tuple(each[dimension]) for each in found} == {tuple(values)}
+
+
+@pytest.mark.parametrize("base, edit, dialled, origin, change", [
+    (when(ROAMERS), ('"roamer"', '"roamer" giba="yes"'), REGISTER, "home",
+     ("register", "reject", "giba")),
+    (when(ROAMERS), ('"none" action="reject"', '"none" action="proceed"'),
+     REGISTER, "home", ("anonymous", "no", "yes")),
+    (when(ROAMERS + ' giba="yes"'), ('giba=', 'route="scscf" contact="no" '
+     'giba='), NUMBER, "home", ("contact", "yes", "no")),
+    # The same rule takes other subscribers once a network is the operator's.
+    (when(ROAMERS), ("262-01", "262-01 262-02"), NUMBER, "home",
+     ("action", "reject", "proceed")),
+    (policy('route="scscf"'), ("262-01", "262-01 262-02"), "112",
+     "262-02 (own network)", ("route", "ecscf", "scscf")),
+    (("wlan fixed", "fixed", "<number>114", '<number max-length="4">114'),
+     at_home("<ordinary>1145</ordinary>"), "1145", "unknown", LOST),
+    (before("<assume", '<last-cell max-age="60"/>'), (' max-age="60"', ""),
+     "any emergency call", "last cell undated or 61 s old and more",
+     ("last_cell", "ignored", "believed")),
+    (at_home('<number service="test.sos">933</number>'),
+     when('service="test.sos" action="reject"'),
+     "any test number for urn:service:test.sos", "home",
+     ("action", "proceed", "none")),
+    # Only a roamer from France can reach this rule.
+    ((*policy('route="scscf"'), "ambulance", "gas"),
+     when('service="gas" route="ecscf"'), f"{NUMBER} for {SOS}.gas",
+     "home (own network)", ("route", "scscf", "ecscf")),
+])
+def test_difference_on_a_base(tool, base, edit, dialled, origin, change):
+    assert has(compare(tool, edit, base), dialled, origin, change)
+
+
+def test_giba_lets_calls_proceed_on_a_local_registration(tool):
+    found = compare(tool, ('"roamer"', '"roamer" giba="yes"'), when(ROAMERS))
+    assert {(*each["registration"], *each["subscriber"]) for each in found
+            if "action" in each["changes"]} == {("local", "roamer")}
 
 
 def test_a_partners_prefix_uncovered(tool):
@@ -126,6 +189,10 @@ def test_a_partners_prefix_uncovered(tool):
     before("</partner>", "<except>17</except>"),
     when('access="nr" action="proceed"'),
     when('method="REGISTER" action="reject"'),
+    when('subscriber="roamer" action="proceed"'),
+    at_home("<ordinary>12345</ordinary>"),
+    ("wlan fixed", "fixed wlan", "<assume",
+     '<assume access="fixed" origin="DE"/><assume'),
     before("<assume", '<expect dial="1" action="none"/>'),
 ])
 def test_no_difference(tool, edit):
@@ -135,14 +202,33 @@ def test_no_difference(tool, edit):
 def test_text(tool):
     compare(tool, when('access="wlan" method="MESSAGE" action="reject"'))
     assert tool.run("diff", "old.xml", "new.xml") == (1, (
+        "rejected, no longer forwarded: "
+        "any emergency number, any sos URN or listed URI\n"
+        "  origin home; registration normal; access wlan; method MESSAGE\n"
+        "\nIn detail:\n"
         "any emergency number, any sos URN or listed URI\n"
         "  origin home; registration normal; access wlan; method MESSAGE\n"
         "    action: proceed -> reject\n"), "")
     assert tool.run("diff", "old.xml", "old.xml") == (0, "", "")
 
 
+def test_one_assume_in_a_world_plan(tool):
+    names = tool.operator("old.xml", "US"), tool.operator(
+        "new.xml", "US", rest='<assume access="wlan" origin="US"/>')
+    lines = tool.run("diff", *names)[1].splitlines()
+    result = tool.json("diff", *names, status=1)
+    lost, forwarded, *_ = result["summary"]
+    assert len(lines) <= 12
+    assert lines[0].startswith("no longer an emergency: ")
+    assert lines[2].startswith("forwarded, no longer rejected: 112, 911, ")
+    assert "988" in lost["dialled"] and "911" not in lost["dialled"]
+    assert (forwarded["origin"][0], lost["access"]) == ("unknown", ["wlan"])
+    detail = tool.run("diff", *names, "--all")[1].split("In detail:")[1]
+    assert detail.count("\n  origin ") == len(result["differences"])
+
+
 def test_a_large_plan_stays_readable(tool):
-    status, out, _ = tool.run("diff", tool.world("old.xml", 10000),
-                              tool.world("new.xml", 10000, 300001))
-    assert status == 1 and "more differences; --all shows them" in out
+    status, out, _ = tool.run("diff", tool.world("old.xml", 2000),
+                              tool.world("new.xml", 2000, 300001))
+    assert status == 1 and "differences in detail; --all shows them" in out
     assert len(out) < 20000

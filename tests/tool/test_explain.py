@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
+import time
+
 import pytest
 
 PANI = "P-Access-Network-Info: "
@@ -21,6 +23,14 @@ def explain(tool, *words):
     ("112 --origin DE --method MESSAGE", "none", None, "home"),
     ("15 --origin DE", "none", None, "home"),
     ("15 --origin DE --subscriber 208-01", "proceed", ".ambulance", "home"),
+    ("15 --origin DE --subscriber FR", "proceed", ".ambulance", "home"),
+    ("15 --origin DE --registration none", "reject", ".ambulance", "home"),
+    ("+112 --origin DE", "proceed", "", "home"),
+    ("112 --origin DE --media cs", "reject", "", "home"),
+    ("112 --header P-Access-Network-Info:DOCSIS", "proceed", "", "home"),
+    ("110 --held-origin NO", "reject", ".fire", "abroad"),
+    ("110 --held-origin NO --access wlan", "reject", "", "unknown"),
+    ("110 --held-location NO --access wlan", "reject", ".fire", "abroad"),
 ])
 def test_decision(tool, line, action, service, origin):
     result = explain(tool, *line.split())
@@ -76,6 +86,62 @@ def test_evidence_lists_entry_and_rule(tool):
     text = tool.run("explain", tool.example, *words)[1]
     assert CELL in text and f"plan.xml:{result['entry']['line']}\n" in text
     assert f"Contact: <{result['urn']}>" in text
+
+
+@pytest.fixture
+def roaming(tool):
+    return tool.edit(
+        "plan.xml", (tool.samples / "plan.xml").read_text(),
+        'reason="Wait">', 'reason="Wait" route="scscf" '
+        'resource-priority="esnet.1"><when registration="emergency" '
+        'subscriber="FR" action="reject" giba="yes"/><when '
+        'registration="emergency" subscriber="roamer" action="reject"/>',
+        "<number>112", '<ordinary>114</ordinary><number service="test.sos">'
+        "933</number><number>112",
+        '<assume access="wlan fixed webrtc unknown" origin="DE"/>',
+        '<last-cell max-age="600"/><countries from="catalogue"/>')
+
+
+@pytest.mark.parametrize("line, path, value, text", [
+    ("114", "ordinary.line", 9, "114 is <ordinary>, at plan.xml:9"),
+    ("114 --origin FR", "ordinary", None, "entry      114 in FR"),
+    ("988", "entry.list", "SB", "from the <countries> at plan.xml:7"),
+    ("933 --origin DE", "urn", "urn:service:test.sos", "URI urn:service:test"),
+    ("933 --origin DE --media cs", "action", "none", "would not proceed"),
+    ("112 --origin 262-01", "forward.route", "scscf", "through the S-CSCF"),
+    ("112 --origin 262-02", "forward.route", "ecscf", "262-02; access"),
+    ("112 --subscriber 262-02", "subscriber", "roamer", "subscriber roamer"),
+    ("112 --subscriber own", "subscriber", "own", "subscriber own"),
+    ("112 --subscriber FR --local-registration", "action", "proceed",
+     "on a local emergency registration"),
+    ("112 --held-origin FR", "evidence.source", "registration",
+     "as the registration holds it"),
+    ("112 --header P-Access-Network-Info:DOCSIS", "evidence.source", "docsis",
+     "DOCSIS is at home"),
+    ("--register emergency", "forward.resource_priority", "esnet.1",
+     "Resource-Priority: esnet.1"),
+    ("--register emergency --subscriber roamer", "reply.status", 403,
+     "403 Forbidden"),
+    ("--register emergency --subscriber 208-01", "reply.status", 420,
+     "answers a REGISTER without Authorization"),
+    ("--register normal", "action", "none", "no emergency REGISTER"),
+    ("--register normal --bearer emergency", "reply.status", 403,
+     "on an emergency bearer"),
+])
+def test_the_words_of_a_plan(tool, roaming, line, path, value, text):
+    found = tool.json("explain", roaming, *line.split())
+    for key in path.split("."):
+        found = found[key]
+    assert found == value
+    assert text in tool.run("explain", roaming, *line.split())[1]
+
+
+@pytest.mark.parametrize("age, country", [(0, "FR"), (7200, None)])
+def test_a_cell_time_is_held_against_the_clock(tool, roaming, age, country):
+    stamp = time.strftime("%FT%TZ", time.gmtime(time.time() - age))
+    header = f"Cellular-Network-Info: {CELL};cell-time={stamp}"
+    result = tool.json("explain", roaming, "112", "--header", header)
+    assert result["country"] == country
 
 
 def test_trusted(tool):

@@ -9,7 +9,7 @@
 #define SAMPLE_MAX 8
 
 static const option_t options[] = {
-		{"all", NULL, "cut short no list of warnings or of numbers"},
+		{"all", NULL, "also warn of what cannot be mended; cut no list short"},
 		{NULL, NULL, NULL}};
 
 const char *check_sample(const report_t *report, words_t words)
@@ -45,7 +45,25 @@ static void check_file(report_t *report, const em_plan_t *plan)
 					plan->ecscfs[i]);
 }
 
-static void summarise(report_t *report, const em_plan_t *plan)
+/* Only the operator can know this, so it is a note and no warning. */
+static void note_regulator(words_t *notes, const em_plan_t *plan)
+{
+	const em_list_t *own = plan->own_country;
+	words_t numbers = {0};
+
+	for(size_t i = 0; i < own->entry_count; i++)
+		if(own->entries[i].from_catalogue && own->entries[i].kind == EM_NUMBER)
+			words_add(&numbers, own->entries[i].text);
+	if(numbers.count)
+		words_add(notes,
+				pool_format(
+						"for %s the catalogue has %s. Your regulator may count "
+						"more numbers as emergencies, as France does 115 "
+						"and 119: add each as a <number>",
+						own->name, pool_join(numbers, ", ")));
+}
+
+static void summarise(report_t *report, const em_plan_t *plan, words_t notes)
 {
 	const struct
 	{
@@ -63,9 +81,14 @@ static void summarise(report_t *report, const em_plan_t *plan)
 		for(size_t i = 0; i < EM_COUNT(sizes); i++)
 			json_object_set_new(counts, sizes[i].name,
 					json_integer((json_int_t)sizes[i].count));
-		report_result(report,
-				json_pack("{ss so}", "digest", plan->digest, "counts", counts));
+		report_result(
+				report, json_pack("{ss so so}", "digest", plan->digest,
+								"counts", counts, "notes", json_words(notes)));
 		return;
+	}
+	for(size_t i = 0; i < notes.count; i++) {
+		print_text(stdout, em_str(plan->path));
+		printf(":%u: note: %s\n", plan->own_country->line, notes.word[i]);
 	}
 	print_text(stdout, em_str(plan->path));
 	fputs(": ok", stdout);
@@ -79,15 +102,18 @@ static int run(const arguments_t *arguments)
 	const char *path = arguments->operands[0];
 	report_t report = command_report(arguments, path);
 	em_plan_t *plan = command_load(&report, path);
+	words_t notes = {0};
 
 	if(plan) {
+		check_home_codes(&report, plan, &notes);
+		note_regulator(&notes, plan);
 		check_file(&report, plan);
 		check_policy(&report, plan);
 		check_lists(&report, plan);
 		check_numbers(&report, plan);
 	}
 	if(report_end(&report) && plan)
-		summarise(&report, plan);
+		summarise(&report, plan, notes);
 	em_plan_free(plan);
 	return report.errors ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -2,6 +2,7 @@
 /* Hazards in one country, partner or entry. */
 #include "check.h"
 #include "engine/request/service.h"
+#include "tool/common/command.h"
 #include "tool/common/names.h"
 #include "tool/handset/model.h"
 
@@ -42,7 +43,10 @@ static void check_entry(report_t *report, const em_entry_t *entry)
 				"country-specific; add the country and a name, as in "
 				"country-specific.fr.115",
 				entry->text, list);
-	if(entry->kind == EM_NUMBER && takes_normal_call(entry->urn))
+	/* At home, a normal call to the number is how CS has always reached it. */
+	if(entry->kind == EM_NUMBER && em_is_sos(entry->urn)
+			&& (entry->list->id || report->all)
+			&& takes_normal_call(entry->urn))
 		report_warning(report, entry->line, "normal-call-on-cs",
 				"%s in %s: %s has no category on CS, so after a 380 a handset "
 				"there places a normal call to the number",
@@ -65,12 +69,13 @@ static void check_entries(
 		report->file = entry_file(plan, entry);
 		if(entry->except)
 			check_except(report, entry);
-		else if(!entry->implied)
+		else if(!entry->implied && (!entry->from_catalogue || report->all))
 			check_entry(report, entry);
 		count += !entry->except;
 	}
 	report->file = plan->path;
-	if(count == 0 && list->end == list->id + 1 && list != plan->own_country)
+	if(count == 0 && list->end == list->id + 1 && list != plan->own_country
+			&& !list->by_countries)
 		report_warning(report, list->line, "empty-country",
 				"%s has no entry and no partner; is from=\"catalogue\" "
 				"missing?",
@@ -84,9 +89,20 @@ static bool holds(const em_countries_t *countries, const em_list_t *country)
 	return countries != NULL;
 }
 
+/* The plan keeps the operator's MCCs from the territories that share them. */
+static bool shares_mcc(
+		const em_plan_t *world, const em_list_t *country, unsigned mcc)
+{
+	return world
+		   && holds(world->by_mcc[mcc],
+				   world->by_code[em_code_index(country->name)]);
+}
+
 /* Marks the lists that have a PLMN. */
 static void check_networks(report_t *report, const em_plan_t *plan, bool *has)
 {
+	em_plan_t *world = check_reference(command_catalogue(), "ZZ",
+			"<country code='ZZ'/><countries from='catalogue'/>");
 	char text[EM_PLMN_TEXT_MAX];
 
 	for(size_t i = 0; i < plan->network_count; i++) {
@@ -95,12 +111,14 @@ static void check_networks(report_t *report, const em_plan_t *plan, bool *has)
 		const em_list_t *list = network->list;
 
 		has[list->id] = true;
-		if(countries && !holds(countries, list->country))
+		if(countries && !holds(countries, list->country)
+				&& !shares_mcc(world, list->country, network->plmn.mcc))
 			report_warning(report, network->line, "plmn-of-another-country",
 					"PLMN %s is given to %s, but its MCC belongs to %s",
 					em_plmn_text(network->plmn, text), list->country->name,
 					countries->country->name);
 	}
+	em_plan_free(world);
 }
 
 /* Marks the countries that have an MCC. */
@@ -124,6 +142,14 @@ static void check_mccs(report_t *report, const em_plan_t *plan, bool *has)
 	}
 }
 
+static bool is_from_catalogue(const em_list_t *list)
+{
+	for(size_t i = 0; i < list->entry_count; i++)
+		if(list->entries[i].from_catalogue)
+			return true;
+	return list->by_countries;
+}
+
 void check_lists(report_t *report, const em_plan_t *plan)
 {
 	bool *reachable = pool_alloc(plan->list_count * sizeof(bool));
@@ -138,7 +164,8 @@ void check_lists(report_t *report, const em_plan_t *plan)
 					"partner %s has no PLMN, so its list never applies where "
 					"the caller's network is known",
 					list->name);
-		else if(!reachable[id])
+		else if(!reachable[id]
+				&& (!id || report->all || !is_from_catalogue(list)))
 			report_warning(report, list->line, "country-without-mcc",
 					"%s has no mcc, so a caller on a network there that the "
 					"plan does not list counts as %s",

@@ -49,7 +49,7 @@ static size_t end_of_text(numbers_t numbers, size_t first)
 	return end;
 }
 
-/* Plain sos names no service, and so clashes with none. */
+/* Plain sos and a test name no service, and so clash with none. */
 static void check_clash(report_t *report, const em_plan_t *plan, numbers_t same)
 {
 	const em_entry_t *second = NULL;
@@ -60,7 +60,7 @@ static void check_clash(report_t *report, const em_plan_t *plan, numbers_t same)
 		const char *urn = pool_text(em_str(entry->urn));
 		words_t **lists = (words_t **)pool_note(urn);
 
-		if(strcmp(urn, EM_SOS) == 0)
+		if(strcmp(urn, EM_SOS) == 0 || !em_is_sos(urn))
 			continue;
 		if(!*lists) {
 			*lists = pool_alloc(sizeof(words_t));
@@ -110,22 +110,18 @@ static words_t captured(
 	return found;
 }
 
-/* Cellular access is left out: its cell tells the origin. */
 static void check_capture(
 		report_t *report, const em_plan_t *plan, numbers_t numbers)
 {
-	static const em_access_t accesses[] = {
-			EM_WLAN, EM_FIXED, EM_WEBRTC, EM_ACCESS_UNKNOWN};
-
-	for(size_t i = 0; i < EM_COUNT(accesses); i++) {
-		words_t found = captured(plan, numbers, accesses[i]);
+	for(size_t i = 0; i < EM_COUNT(check_placeless); i++) {
+		words_t found = captured(plan, numbers, check_placeless[i]);
 
 		if(found.count)
 			report_add(report, SEVERITY_WARNING, plan->policy.line,
 					"foreign-capture",
 					pool_format("on %s access with no origin, a caller at "
 								"home gets a 380 for foreign numbers: %s",
-							em_access_names[accesses[i]],
+							em_access_names[check_placeless[i]],
 							check_sample(report, found)));
 	}
 }
@@ -150,9 +146,13 @@ static void check_universal(report_t *report, const em_plan_t *plan)
 
 void check_numbers(report_t *report, const em_plan_t *plan)
 {
-	numbers_t numbers = sorted_numbers(plan);
+	numbers_t numbers;
 
 	check_universal(report, plan);
+	/* The rest comes with having the numbers of other countries at all. */
+	if(!report->all)
+		return;
+	numbers = sorted_numbers(plan);
 	check_capture(report, plan, numbers);
 	for(size_t i = 0, end; i < numbers.count; i = end) {
 		end = end_of_text(numbers, i);

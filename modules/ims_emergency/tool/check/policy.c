@@ -3,11 +3,12 @@
 #include "check.h"
 #include "engine/request/service.h"
 
-/* Which rules some request reaches. */
+/* Which rules some request of one kind of subscriber reaches. */
 typedef struct survey
 {
 	cases_t cases;
 	em_plan_t view;
+	const em_rule_t *policy; /* of the plan itself */
 } survey_t;
 
 typedef enum use
@@ -25,16 +26,22 @@ static unsigned *uses_of(const em_rule_t *rule)
 	return *note = *note ? *note : pool_alloc(sizeof(unsigned));
 }
 
-static void try_request(const em_plan_t *plan, const em_request_t *request)
+static void try_request(const survey_t *survey, const em_request_t *request)
 {
+	const em_plan_t *plan = &survey->view;
 	em_decision_t decision;
 	unsigned *uses;
 
 	em_decide(plan, request, &decision);
 	if(!decision.rule)
 		return;
-	uses = uses_of(decision.rule);
+	uses = uses_of(decision.rule == &plan->policy
+						   ? survey->policy
+						   : ((const fitted_t *)decision.rule)->original);
 	*uses |= USED;
+	/* A test number gets no 380, and is no emergency to be ignored. */
+	if(decision.match.entry && !em_is_sos(decision.match.urn))
+		return;
 	if(decision.number.len && decision.action == EM_ORDINARY
 			&& em_equal(request->method, "invite"))
 		*uses |= IGNORES_CALL;
@@ -58,7 +65,7 @@ static void try_uri(survey_t *survey, em_str_t uri, const char *country)
 			request.method = em_str(survey->cases.methods.word[i]);
 			request.facts.registration = each / ACCESSES;
 			request.access = each % ACCESSES;
-			try_request(&survey->view, &request);
+			try_request(survey, &request);
 		}
 }
 
@@ -72,7 +79,7 @@ static void try_entry(survey_t *survey, const em_entry_t *entry)
 			em_str(cases_service(&survey->cases, entry->urn)).s));
 	char uri[CASE_URI_MAX];
 
-	if(*tried)
+	if(*tried == survey)
 		return;
 	*tried = survey;
 	survey->view.own_country = list;
@@ -83,10 +90,19 @@ static void try_entry(survey_t *survey, const em_entry_t *entry)
 	try_uri(survey, em_str(uri), "ZZ");
 }
 
-static void run_survey(survey_t *survey, const em_plan_t *plan)
+static void run_survey(const em_plan_t *plan, em_place_t subscriber)
 {
+	const char *fit = cases_fit(plan, subscriber);
+	survey_t *survey;
+
+	if(*pool_note(pool_format("fit %s", fit)))
+		return;
+	*pool_note(pool_format("fit %s", fit)) = survey =
+			pool_alloc(sizeof(*survey));
+	survey->policy = &plan->policy;
 	survey->view = *plan;
-	cases_add(&survey->cases, plan);
+	survey->view.whens = cases_whens(plan, fit);
+	cases_add(&survey->cases, &survey->view);
 	for(const char *const *urn = em_standard_urns; *urn; urn++)
 		try_uri(survey, em_str(*urn), plan->own_country->name);
 	for(size_t id = 0; id < plan->list_count; id++)
@@ -129,11 +145,17 @@ static void check_assumptions(report_t *report, const em_plan_t *plan)
 
 void check_policy(report_t *report, const em_plan_t *plan)
 {
-	survey_t *survey = pool_alloc(sizeof(*survey));
-	bool stated = plan->role == EM_EPCSCF;
+	/* Without an E-CSCF there is nothing to choose. */
+	bool stated =
+			plan->role == EM_EPCSCF || (!plan->ecscf_count && !report->all);
+	places_t subscribers = {0};
 
-	run_survey(survey, plan);
-	check_rule(report, &survey->view.policy);
+	cases_networks(&subscribers, plan);
+	cases_unlisted(&subscribers);
+	run_survey(plan, (em_place_t){0});
+	for(size_t i = 0; i < subscribers.count; i++)
+		run_survey(plan, subscribers.each[i]);
+	check_rule(report, &plan->policy);
 	for(const em_rule_t *when = plan->whens; when; when = when->next) {
 		stated |= when->sets_action
 				  && when->registrations & 1U << EM_NO_REGISTRATION;
@@ -147,5 +169,9 @@ void check_policy(report_t *report, const em_plan_t *plan)
 		report_warning(report, plan->policy.line, "unregistered-unstated",
 				"no choice is stated for unregistered callers, so they get a "
 				"380; add <when registration=\"none\" action=\"...\"/>");
+	if(cases_routed(plan) && !plan->has_own_networks)
+		report_warning(report, plan->policy.line, "idle-route",
+				"route=\"scscf\" applies only on the operator's own networks; "
+				"add each as a <plmn> in <operator>");
 	check_assumptions(report, plan);
 }

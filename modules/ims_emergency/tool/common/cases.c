@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "cases.h"
 
+#include <stdlib.h>
+
 #include "engine/request/service.h"
 
 static void add_method(cases_t *cases, const em_plan_t *plan, em_str_t word)
@@ -36,6 +38,87 @@ void cases_add(cases_t *cases, const em_plan_t *plan)
 	}
 	words_sort(&cases->methods);
 	words_sort(&cases->services);
+}
+
+static void add_network(places_t *places, em_plmn_t plmn)
+{
+	places->each = pool_grow(places->each, places->count, sizeof(em_place_t));
+	places->each[places->count++] =
+			(em_place_t){.kind = EM_BY_PLMN, .plmn = plmn};
+}
+
+void cases_networks(places_t *places, const em_plan_t *plan)
+{
+	for(size_t i = 0; i < plan->network_count; i++)
+		add_network(places, plan->networks[i].plmn);
+	for(const em_rule_t *when = plan->whens; when; when = when->next)
+		for(size_t i = 0; i < when->home_count; i++)
+			if(when->homes[i].kind == EM_BY_PLMN)
+				add_network(places, when->homes[i].plmn);
+}
+
+void cases_unlisted(places_t *places)
+{
+	for(unsigned mcc = 0; mcc < EM_MCCS; mcc++)
+		add_network(places, (em_plmn_t){mcc, UNLISTED_MNC, 3});
+}
+
+const char *cases_fit(const em_plan_t *plan, em_place_t subscriber)
+{
+	em_subscriber_t on[REGISTRATIONS];
+	size_t count = 0;
+	const char *kept;
+	char *fit;
+
+	for(int i = 0; i < REGISTRATIONS; i++)
+		em_find_subscriber(plan,
+				&(em_facts_t){.subscriber = subscriber, .registration = i},
+				&on[i]);
+	for(const em_rule_t *when = plan->whens; when; when = when->next)
+		count++;
+	fit = checked_malloc(count + 1);
+	count = 0;
+	for(const em_rule_t *when = plan->whens; when; when = when->next) {
+		unsigned tested = when->registrations ? when->registrations
+											  : 1U << EM_NORMAL_REGISTRATION;
+
+		for(int i = 0; i < REGISTRATIONS; i++)
+			if(tested & 1U << i && !em_subscriber_fits(&on[i], when))
+				tested ^= 1U << i;
+		fit[count++] = (char)('0' + tested);
+	}
+	kept = pool_text((em_str_t){fit, count});
+	free(fit);
+	return kept;
+}
+
+const em_rule_t *cases_whens(const em_plan_t *plan, const char *fit)
+{
+	const em_rule_t *first, **link = &first;
+
+	for(const em_rule_t *when = plan->whens; when; when = when->next, fit++) {
+		fitted_t *copy;
+
+		if(*fit == '0')
+			continue;
+		copy = pool_alloc(sizeof(*copy));
+		*copy = (fitted_t){*when, when};
+		copy->rule.registrations = (unsigned)(*fit - '0');
+		copy->rule.belongings = copy->rule.home_count = 0;
+		*link = &copy->rule;
+		link = &copy->rule.next;
+	}
+	*link = NULL;
+	return first;
+}
+
+bool cases_routed(const em_plan_t *plan)
+{
+	const em_rule_t *when = plan->whens;
+
+	while(when && when->route != EM_VIA_SCSCF)
+		when = when->next;
+	return when || plan->policy.route == EM_VIA_SCSCF;
 }
 
 const char *cases_service(const cases_t *cases, const char *urn)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The few requests that stand for all: a policy cannot tell apart methods that
- * it does not name, nor services. check and diff put these to em_decide(). */
+ * it does not name, nor services or subscribers. check and diff put these to em_decide(). */
 #ifndef TOOL_CASES_H
 #define TOOL_CASES_H
 
@@ -25,6 +25,38 @@ typedef struct cases
 } cases_t;
 
 void cases_add(cases_t *cases, const em_plan_t *plan);
+
+/* It fits em_plmn_key(), and no plan can list it. */
+#define UNLISTED_MNC 1023
+
+typedef struct places
+{
+	em_place_t *each;
+	size_t count;
+} places_t;
+
+/* Adds the networks that a plan names, in its lists or in a <when>. */
+void cases_networks(places_t *places, const em_plan_t *plan);
+
+/* Adds an unlisted network for each MCC. */
+void cases_unlisted(places_t *places);
+
+/* The registrations on which each <when> takes a subscriber, as a string of the
+ * pool. Subscribers with one string are all the same to the policy. */
+const char *cases_fit(const em_plan_t *plan, em_place_t subscriber);
+
+typedef struct fitted
+{
+	em_rule_t rule;
+	const em_rule_t *original;
+} fitted_t;
+
+/* The <when>s that are left by such a string, without their subscriber tests.
+ * Each is the start of a fitted_t. */
+const em_rule_t *cases_whens(const em_plan_t *plan, const char *fit);
+
+/* Whether any rule has route="scscf". */
+bool cases_routed(const em_plan_t *plan);
 
 /* The narrowest service with a name that covers the URN, or NULL. */
 const char *cases_service(const cases_t *cases, const char *urn);

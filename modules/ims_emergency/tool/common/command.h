@@ -42,7 +42,7 @@ typedef struct command
 } command_t;
 
 extern const command_t check_command, explain_command, diff_command,
-		import_command, handset_command;
+		import_command, export_command, handset_command;
 
 /* Runs a command. The first of the words is its name. */
 int command_run(const command_t *command, int count, char **words);

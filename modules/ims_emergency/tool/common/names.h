@@ -6,6 +6,9 @@
 #include "engine/plan/plan.h"
 #include "pool.h"
 
+/* Of a roamer who brings no list. ISO 3166 leaves it to its users. */
+#define ROAMERS_COUNTRY "ZZ"
+
 /* "FR", "208-01", or "208" where only the MCC is known. */
 static inline const char *place_name(
 		em_place_t place, char text[EM_PLMN_TEXT_MAX])

@@ -6,8 +6,6 @@
 #include "diff.h"
 #include "tool/common/names.h"
 
-/* It fits em_plmn_key(), and no plan can list it. */
-#define UNLISTED_MNC 1023
 #define NO_PLACE "?"
 #define ABROAD "abroad"
 
@@ -18,6 +16,7 @@ typedef struct spot
 	const char *countries[SIDES]; /* "GB/JE", ABROAD or NO_PLACE */
 	const em_list_t *partner[SIDES];
 	bool abroad, home; /* by both plans */
+	bool own;		   /* it is the operator's network by either plan */
 	bool any_partner;  /* the network is unknown, and may be a partner's */
 } spot_t;
 
@@ -44,6 +43,7 @@ static void locate(const em_plan_t *plan, int side, spot_t *spot)
 			codes.count ? pool_join(codes, "/")
 						: pool_text(em_str(located ? ABROAD : NO_PLACE));
 	spot->partner[side] = origin.partner;
+	spot->own |= origin.own_network;
 	spot->abroad &= origin.whereabouts == EM_ABROAD;
 	spot->home &= origin.whereabouts == EM_HOME;
 }
@@ -68,11 +68,6 @@ static bool is_nowhere(const spot_t *spot)
 		   && *spot->countries[NEW] == *NO_PLACE;
 }
 
-static em_place_t network(em_plmn_t plmn)
-{
-	return (em_place_t){.kind = EM_BY_PLMN, .plmn = plmn};
-}
-
 static int compare_countries(const spot_t *a, const spot_t *b)
 {
 	int order = strcmp(a->countries[OLD], b->countries[OLD]);
@@ -91,31 +86,35 @@ static int compare_spots(const void *left, const void *right)
 
 static spots_t find_spots(const diff_t *diff)
 {
-	const em_plan_t *before = diff->side[OLD].plan;
-	const em_plan_t *after = diff->side[NEW].plan;
+	places_t networks = {0};
 	spots_t spots = {0};
 	em_place_t place;
 
-	for(unsigned mcc = 0; mcc < EM_MCCS; mcc++) {
-		add_spot(diff, &spots, network((em_plmn_t){mcc, UNLISTED_MNC, 3}));
-		add_spot(diff, &spots, network((em_plmn_t){.mcc = mcc}));
-	}
+	for(unsigned mcc = 0; mcc < EM_MCCS; mcc++)
+		add_spot(diff, &spots,
+				(em_place_t){.kind = EM_BY_PLMN, .plmn.mcc = mcc});
 	for(int code = 0; code < EM_COUNTRY_CODES; code++) {
 		const char text[] = {(char)('A' + code / 26), (char)('A' + code % 26)};
 
 		if(em_country_parse((em_str_t){text, 2}, &place))
 			add_spot(diff, &spots, place);
 	}
-	for(size_t i = 0; i < before->network_count; i++)
-		add_spot(diff, &spots, network(before->networks[i].plmn));
-	for(size_t i = 0; i < after->network_count; i++)
-		if(!em_plan_network(before, after->networks[i].plmn))
-			add_spot(diff, &spots, network(after->networks[i].plmn));
+	cases_unlisted(&networks);
+	for(int i = 0; i < SIDES; i++)
+		cases_networks(&networks, diff->side[i].plan);
+	for(size_t i = 0; i < networks.count; i++) {
+		void **seen = pool_note(
+				pool_format("network %u", em_plmn_key(networks.each[i].plmn)));
+
+		if(!*seen)
+			add_spot(diff, &spots, networks.each[i]);
+		*seen = networks.each;
+	}
 	qsort(spots.each, spots.count, sizeof(spot_t), compare_spots);
 	return spots;
 }
 
-/* What <assume> makes of a caller in each plan; NULL if it makes the same place
+/* What <assume> or DOCSIS makes of a caller in each plan; NULL if it makes the same place
  * of it in both, for that place is compared anyway. */
 static const char *assumed(const diff_t *diff, const em_request_t *request)
 {
@@ -124,7 +123,7 @@ static const char *assumed(const diff_t *diff, const em_request_t *request)
 
 	for(int i = 0; i < SIDES; i++) {
 		em_find_origin(diff->side[i].plan, request, &origin);
-		if(origin.assumption)
+		if(origin.evidence >= EM_FROM_ASSUMPTION)
 			place_name(origin.place, text[i]);
 	}
 	return *text[OLD] && strcmp(text[OLD], text[NEW]) == 0
@@ -140,7 +139,7 @@ static void compare_caller(diff_t *diff, caller_t caller)
 {
 	const char *places[ACCESSES];
 	caller_t wider;
-	unsigned done = 0;
+	unsigned done = caller.accesses ? ~caller.accesses : 0;
 
 	caller.request.method = caller.request.uri = em_str("");
 	if(caller.wider) {
@@ -158,17 +157,40 @@ static void compare_caller(diff_t *diff, caller_t caller)
 		caller.request.access = wider.request.access = access;
 		caller.accesses = 0;
 		for(int other = access; other < ACCESSES; other++)
-			caller.accesses |= (places[other] == places[access]) << other;
+			caller.accesses |=
+					(places[other] == places[access]) << other & ~done;
 		done |= caller.accesses;
 		diff_dial(diff, &caller);
 	}
 }
 
+static const em_access_headers_t *header(bool last_cell, const char *body)
+{
+	em_access_headers_t *headers = pool_alloc(sizeof(*headers));
+
+	headers->header[headers->count++] =
+			(struct em_access_header){last_cell, em_str(body)};
+	return headers;
+}
+
+/* A value of an access header that names the network, but no access. */
+static const char *cell(em_plmn_t plmn)
+{
+	return pool_format("x;utran-cell-id-3gpp=%03u%0*u00000000000", plmn.mcc,
+			plmn.mnc_digits, plmn.mnc % 1000);
+}
+
 static caller_t caller_at(const spot_t *spot, const char *name)
 {
-	return (caller_t){.name = name,
-			.request.facts.origin = spot->place,
-			.no_partner = true};
+	em_plmn_t plmn = spot->place.plmn;
+	caller_t caller = {.name = name, .no_partner = true};
+
+	/* As a stated origin, 208-001 may be taken for 208-01. */
+	if(plmn.mnc_digits == 3 && plmn.mnc < 100)
+		caller.request.headers = header(false, cell(plmn));
+	else
+		caller.request.facts.origin = spot->place;
+	return caller;
 }
 
 /* Places that have moved to another country go by their own names. */
@@ -191,51 +213,73 @@ static void compare_partners(diff_t *diff, spots_t alike)
 			spot++) {
 		const em_list_t *partner = spot->partner[spot->partner[NEW] != NULL];
 		caller_t country = caller_at(spot, NULL), caller = country;
+		bool routed = spot->own && diff->routed;
 
-		if(!partner)
+		if(!partner && !routed)
 			continue;
-		caller.name = pool_format("%s (%s)", spot->name, partner->name);
+		caller.name = pool_format(
+				"%s (%s)", spot->name, partner ? partner->name : "own network");
 		caller.no_partner = false;
-		caller.wider = &country;
+		caller.wider = routed ? NULL : &country;
 		compare_caller(diff, caller);
 	}
 }
 
 /* An inbound roamer brings its country's list along. */
 static void compare_roamers(
-		diff_t *diff, spots_t alike, em_place_t origin, const char *role)
+		diff_t *diff, spots_t alike, caller_t native, const char *role)
 {
-	caller_t native = {.request.facts.origin = origin,
-			.no_partner = true,
-			.near_only = true};
-	caller_t roamer = native;
+	caller_t roamer;
 
-	for(size_t i = 0; i < alike.count; i++)
-		if(alike.each[i].place.plmn.mnc_digits)
-			roamer.request.facts.subscriber = alike.each[i].place;
+	native.near_only = true;
+	roamer = native;
+	for(size_t i = 0; i < alike.count; i++) {
+		if(!alike.each[i].place.plmn.mnc_digits)
+			continue;
+		roamer.request.facts.subscriber = alike.each[i].place;
+		diff_add_audience(diff, &roamer.audiences, alike.each[i].place);
+	}
 	roamer.name = name_spots(alike, role);
 	roamer.wider = &native;
-	if(roamer.request.facts.subscriber.kind != EM_NOWHERE)
+	if(roamer.audiences.count)
 		compare_caller(diff, roamer);
 }
 
+/* The first spot that is at home by both plans, or that is abroad by both. */
 static const spot_t *find_spot(spots_t spots, bool home)
 {
-	const spot_t *found = spots.each;
-
-	for(const spot_t *spot = spots.each + spots.count; spot-- > spots.each;)
+	for(const spot_t *spot = spots.each; spot < spots.each + spots.count;
+			spot++)
 		if(home ? spot->home
 				: spot->countries[OLD] == spot->countries[NEW]
 								&& strcmp(spot->countries[OLD], ABROAD) == 0)
-			found = spot;
-	return found;
+			return spot;
+	return spots.each;
+}
+
+/* Where roamers call from: at home, and on an own network if there is one and
+ * that has routes of its own. */
+static caller_t find_host(const diff_t *diff, spots_t spots, bool own)
+{
+	const spot_t *spot = find_spot(spots, true);
+	caller_t host =
+			caller_at(spot->home ? spot : find_spot(spots, false), NULL);
+
+	for(size_t i = 0; own && diff->routed && host.no_partner && i < spots.count;
+			i++)
+		if(spots.each[i].own) {
+			host = caller_at(&spots.each[i], NULL);
+			host.no_partner = false;
+		}
+	return host;
 }
 
 static void compare_places(diff_t *diff, spots_t spots)
 {
 	const spot_t *elsewhere = find_spot(spots, false);
-	const spot_t *home = find_spot(spots, true),
-				 *end = spots.each + spots.count;
+	const caller_t home = find_host(diff, spots, false);
+	const caller_t own = find_host(diff, spots, true);
+	const spot_t *end = spots.each + spots.count;
 	caller_t abroad = caller_at(elsewhere, NULL), known, caller;
 	spots_t alike;
 
@@ -256,9 +300,12 @@ static void compare_places(diff_t *diff, spots_t spots)
 		}
 		compare_caller(diff, caller);
 		compare_partners(diff, alike);
-		compare_roamers(diff, alike, (home->home ? home : elsewhere)->place,
-				"roamer from ");
-		compare_roamers(diff, alike, (em_place_t){0}, "unlocated roamer from ");
+		compare_roamers(diff, alike, home, "roamer from ");
+		if(!own.no_partner)
+			compare_roamers(
+					diff, alike, own, "on an own network, roamer from ");
+		compare_roamers(diff, alike, (caller_t){.no_partner = true},
+				"unlocated roamer from ");
 	}
 }
 
@@ -266,8 +313,7 @@ static void compare_places(diff_t *diff, spots_t spots)
 static bool last_cell_matters(diff_t *diff, spots_t spots, unsigned age)
 {
 	size_t before = diff->found.count;
-	em_access_headers_t headers = {.count = 1};
-	caller_t caller = {.name = "", .request.headers = &headers};
+	caller_t caller = {.name = ""};
 	bool matters = false;
 
 	for(size_t i = 0; i < spots.count && !matters; i++) {
@@ -275,10 +321,8 @@ static bool last_cell_matters(diff_t *diff, spots_t spots, unsigned age)
 
 		if(!plmn.mnc_digits || is_nowhere(&spots.each[i]))
 			continue;
-		headers.header[0] = (struct em_access_header){true,
-				em_str(pool_format("3GPP-E-UTRAN;utran-cell-id-3gpp=%03u%0*u"
-								   "00000000000;cell-info-age=%u",
-						plmn.mcc, plmn.mnc_digits, plmn.mnc % 1000, age))};
+		caller.request.headers = header(
+				true, pool_format("%s;cell-info-age=%u", cell(plmn), age));
 		compare_caller(diff, caller);
 		caller.near_only = true;
 		matters = diff->found.count > before;
@@ -292,6 +336,8 @@ static bool last_cell_matters(diff_t *diff, spots_t spots, unsigned age)
 static void compare_last_cells(diff_t *diff, spots_t spots)
 {
 	unsigned too_old[SIDES], most;
+	difference_t difference;
+	const char *ages;
 	bool longer;
 
 	for(int i = 0; i < SIDES; i++)
@@ -301,17 +347,17 @@ static void compare_last_cells(diff_t *diff, spots_t spots)
 	most = too_old[longer] - 1;
 	if(too_old[OLD] == too_old[NEW] || !last_cell_matters(diff, spots, most))
 		return;
-	differences_add(&diff->found,
-			(difference_t){
-					{pool_format("any emergency call"),
-							pool_format("last cell %u to %u s old",
-									too_old[!longer], most),
-							pool_join(diff->all[BY_REGISTRATION], ITEM_END),
-							pool_join(diff->all[BY_ACCESS], ITEM_END),
-							pool_join(diff->all[BY_METHOD], ITEM_END)},
-					pool_format("last_cell" ITEM_END "%s" ITEM_END "%s",
-							longer ? "ignored" : "believed",
-							longer ? "believed" : "ignored")});
+	ages = most == EM_ANY_AGE
+				   ? pool_format(
+						   "undated or %u s old and more", too_old[!longer])
+				   : pool_format("%u to %u s old", too_old[!longer], most);
+	for(int d = BY_REGISTRATION; d < DIMENSIONS; d++)
+		difference.items[d] = pool_join(diff->all[d], ITEM_END);
+	difference.items[BY_DIALLED] = pool_format("any emergency call");
+	difference.items[BY_ORIGIN] = pool_format("last cell %s", ages);
+	difference.change = pool_format("last_cell" ITEM_END "%s" ITEM_END "%s",
+			longer ? "ignored" : "believed", longer ? "believed" : "ignored");
+	differences_add(&diff->found, difference);
 }
 
 void diff_callers(diff_t *diff)
@@ -319,6 +365,9 @@ void diff_callers(diff_t *diff)
 	spots_t spots = find_spots(diff);
 
 	compare_caller(diff, (caller_t){.name = pool_text(em_str("unknown"))});
+	compare_caller(diff, (caller_t){.name = pool_text(em_str("DOCSIS")),
+								 .request.headers = header(false, "DOCSIS"),
+								 .accesses = 1U << EM_FIXED});
 	compare_places(diff, spots);
 	compare_last_cells(diff, spots);
 }

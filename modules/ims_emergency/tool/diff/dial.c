@@ -66,11 +66,11 @@ static void add_range(ranges_t *ranges, unsigned first, unsigned end)
 	ranges->range[ranges->count++] = (struct range){first, end};
 }
 
-/* Other registrations associate no list that the normal one does not. */
+/* The lists of a normal registration. */
 static void find_ranges(
 		const side_t *side, const caller_t *caller, ranges_t *ranges)
 {
-	const em_plan_t *plan = &side->view[caller->no_partner];
+	const em_plan_t *plan = &side->bare[caller->no_partner];
 	em_decision_t decision;
 
 	em_decide(plan, &caller->request, &decision);
@@ -105,8 +105,11 @@ static bool is_listed(const diff_t *diff, const em_identifier_t *number)
 {
 	em_hits_t hits = {0};
 
-	for(int i = 0; i < SIDES; i++)
+	for(int i = 0; i < SIDES; i++) {
 		em_index_find(&diff->side[i].plan->index, number, &hits);
+		if(em_plan_ordinary(diff->side[i].plan, number->text))
+			return true;
+	}
 	return hits.count > 0;
 }
 
@@ -172,22 +175,40 @@ static void dial_under(const dialler_t *dialler, const char *start)
 	}
 }
 
+/* The ways to dial a country's number. */
+static words_t spell(const em_list_t *country, const char *text)
+{
+	words_t spellings = {0};
+
+	words_add(&spellings, text);
+	if(country->calling_code)
+		words_add(&spellings, pool_format("%s%s", country->calling_code, text));
+	for(size_t p = 0; p < country->dial_prefix_count; p++)
+		words_add(&spellings,
+				pool_format("%s%s", country->dial_prefixes[p], text));
+	return spellings;
+}
+
+/* An <ordinary> may be one number of those that a prefix takes. */
+static void dial_ordinaries(const dialler_t *dialler, const em_plan_t *plan)
+{
+	for(size_t i = 0; i < plan->ordinary.entry_count; i++) {
+		words_t each = spell(plan->own_country, plan->ordinary.entries[i].text);
+
+		for(size_t s = 0; s < each.count; s++)
+			dial_once(dialler, em_str(each.word[s]), each.word[s]);
+	}
+}
+
 static void dial_excepts(const dialler_t *dialler, const em_list_t *list)
 {
-	const em_list_t *country = list->country;
-
 	for(size_t i = 0; i < list->entry_count; i++) {
-		const char *text = list->entries[i].text;
+		words_t each = {0};
 
-		if(!list->entries[i].except)
-			continue;
-		dial_under(dialler, text);
-		if(country->calling_code)
-			dial_under(
-					dialler, pool_format("%s%s", country->calling_code, text));
-		for(size_t p = 0; p < country->dial_prefix_count; p++)
-			dial_under(dialler,
-					pool_format("%s%s", country->dial_prefixes[p], text));
+		if(list->entries[i].except)
+			each = spell(list->country, list->entries[i].text);
+		for(size_t s = 0; s < each.count; s++)
+			dial_under(dialler, each.word[s]);
 	}
 }
 
@@ -214,6 +235,7 @@ void diff_dial(diff_t *diff, const caller_t *caller)
 
 	for(const char *const *urn = em_standard_urns; *urn; urn++)
 		dial_once(&dialler, em_str(*urn), *urn);
+	diff_register(diff, caller);
 	for(int i = 0; caller->wider && i < SIDES; i++)
 		find_ranges(&diff->side[i], caller->wider, &dialler.wider[i]);
 	for(int i = 0; i < SIDES; i++) {
@@ -221,5 +243,11 @@ void diff_dial(diff_t *diff, const caller_t *caller)
 		for(size_t r = 0; r < own.count; r++)
 			if(!covers(&dialler.wider[i], own.range[r]))
 				dial_range(&dialler, &diff->side[i], own.range[r]);
+		/* Without a registration, every list counts from anywhere. */
+		if(!caller->wider && !caller->near_only) {
+			dial_range(&dialler, &diff->side[i],
+					(struct range){0, diff->side[i].plan->list_count});
+			dial_ordinaries(&dialler, diff->side[i].plan);
+		}
 	}
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* emergency-plan explain: one request, from its origin to the handset. */
 #include <stdlib.h>
+#include <time.h>
 
 #include "explanation.h"
 #include "tool/handset/retry.h"
@@ -10,6 +11,14 @@ static const option_t options[] = {
 		{"trusted", NULL, "believe network-provided access information"},
 		{"access", "TYPE", "the access, where no header names one"},
 		{"method", "METHOD", "the request's method, if not INVITE"},
+		{"held-origin", "PLACE", "the network that the registration holds"},
+		{"held-location", "PLACE",
+				"the same, if it is a reported user location"},
+		{"local-registration", NULL,
+				"the P-CSCF answered the emergency REGISTER"},
+		{"media", "cs|ps", "what the SDP describes"},
+		{"register", "KIND", "no URI, but a normal or an emergency REGISTER"},
+		{"bearer", "KIND", "that REGISTER's bearer: normal or emergency"},
 		{"no-dialled-number", NULL, "the handset no longer has the number"},
 		{NULL, NULL, NULL}};
 
@@ -31,18 +40,34 @@ static void read_headers(
 }
 
 /* A number as people write it has spaces, which a URI cannot have. */
-static em_str_t read_uri(const arguments_t *arguments, char **copy)
+static em_str_t read_uri(const arguments_t *arguments)
 {
-	char *out = *copy = strdup(arguments->operands[1]);
+	char *uri = pool_alloc(strlen(arguments->operands[1]) + 1), *out = uri;
 
-	if(!out)
-		usage_error(arguments, "out of memory");
-	for(const char *in = em_fold(out); *in; in++)
+	stpcpy(uri, arguments->operands[1]);
+	for(const char *in = em_fold(uri); *in; in++)
 		if(!em_is_space(*in))
 			*out++ = *in;
-	if(out == *copy)
+	if(out == uri)
 		usage_error(arguments, "the URI is empty");
-	return (em_str_t){*copy, (size_t)(out - *copy)};
+	return (em_str_t){uri, (size_t)(out - uri)};
+}
+
+static em_facts_t read_facts(const arguments_t *arguments)
+{
+	static const char place[] = "a PLMN such as 208-01, or a country";
+	em_facts_t facts = retry_facts(arguments);
+
+	option_fact(arguments, "held-origin", place, &facts);
+	option_fact(arguments, "held-location", place, &facts);
+	option_fact(arguments, "media", "cs or ps", &facts);
+	option_fact(arguments, "bearer", "normal or emergency", &facts);
+	facts.trusted = option_value(arguments, "trusted") != NULL;
+	facts.local_registration =
+			option_value(arguments, "local-registration") != NULL;
+	if(facts.local_registration && !option_value(arguments, "registration"))
+		facts.registration = EM_EMERGENCY_REGISTRATION;
+	return facts;
 }
 
 static void follow_handset(const arguments_t *arguments, em_handset_t handset,
@@ -62,40 +87,57 @@ static void follow_handset(const arguments_t *arguments, em_handset_t handset,
 	em_handset_retry(&handset, &explanation->response, &explanation->retry);
 }
 
+static void explain_call(const arguments_t *arguments, em_handset_t handset,
+		explanation_t *explanation, report_t *report)
+{
+	em_decide(explanation->plan, &explanation->request, &explanation->decision);
+	if(explanation->decision.action == EM_REJECT)
+		follow_handset(arguments, handset, explanation);
+	if(report->json)
+		report_result(report, explanation_json(explanation));
+	else
+		explanation_print(explanation);
+}
+
 static int run(const arguments_t *arguments)
 {
+	static const char *const kinds[] = {"normal", "emergency", NULL};
 	const char *method = option_value(arguments, "method");
+	bool registers = option_value(arguments, "register") != NULL;
+	bool has_sos = option_choice(arguments, "register", kinds);
 	em_access_headers_t headers = {0};
 	explanation_t explanation = {
 			.request = {.method = em_str(method ? method : "INVITE"),
-					.facts = retry_facts(arguments),
+					.facts = read_facts(arguments),
 					.headers = &headers,
-					.access = option_choice(
-							arguments, "access", em_access_names)}};
+					.access =
+							option_choice(arguments, "access", em_access_names),
+					.now = time(NULL)}};
 	em_request_t *request = &explanation.request;
 	em_handset_t handset = retry_handset(arguments, &request->facts);
 	report_t report;
-	char *uri;
 
+	if(registers == (arguments->operands[1] != NULL))
+		usage_error(
+				arguments, "explain takes PLAN URI, or PLAN --register KIND");
 	read_headers(arguments, &headers);
-	request->uri = read_uri(arguments, &uri);
-	request->facts.trusted = option_value(arguments, "trusted") != NULL;
+	if(!registers)
+		request->uri = read_uri(arguments);
 	report = command_report(arguments, arguments->operands[0]);
 	explanation.plan = command_load(&report, arguments->operands[0]);
 	if(report_end(&report)) {
+		em_str_t own = em_str(explanation.plan->own_country->name);
+
 		if(em_equal(em_str(option_value(arguments, "origin")), "home"))
-			em_country_parse(em_str(explanation.plan->own_country->name),
-					&request->facts.origin);
-		em_decide(explanation.plan, request, &explanation.decision);
-		if(explanation.decision.action == EM_REJECT)
-			follow_handset(arguments, handset, &explanation);
-		if(report.json)
-			report_result(&report, explanation_json(&explanation));
+			em_country_parse(own, &request->facts.origin);
+		if(em_equal(em_str(option_value(arguments, "subscriber")), "own"))
+			em_country_parse(own, &request->facts.subscriber);
+		if(registers)
+			explain_register(&explanation, has_sos, &report);
 		else
-			explanation_print(&explanation);
+			explain_call(arguments, handset, &explanation, &report);
 	}
 	em_plan_free(explanation.plan);
-	free(uri);
 	return report.errors ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
@@ -103,7 +145,7 @@ const command_t explain_command = {.name = "explain",
 		.synopsis = "PLAN URI",
 		.summary = "Shows how a plan treats a number or URI, and why",
 		.exit_status = "0, or 1 if the plan does not load, or 2 on bad usage",
-		.least = 2,
+		.least = 1,
 		.most = 2,
 		.options = options,
 		.more_options = retry_options,

@@ -11,13 +11,19 @@ static void print_source(const char *file, unsigned line)
 	printf(":%u\n", line);
 }
 
-static void print_origin(const explanation_t *explanation)
+void caller_print(const explanation_t *explanation)
 {
-	static const char *const evidence[] = {"nothing names a place",
-			"as the script states", "by the network's own value ",
-			"by P-Access-Network-Info: ", "by the last cell: ",
-			"by the <assume> at "};
+	static const char *const evidence[] = {
+			[EM_NO_EVIDENCE] = "nothing names a place",
+			[EM_FROM_SCRIPT] = "as the script states",
+			[EM_FROM_NETWORK] = "by the network's own value ",
+			[EM_FROM_REGISTRATION] = "as the registration holds it",
+			[EM_FROM_HANDSET] = "by P-Access-Network-Info: ",
+			[EM_FROM_LAST_CELL] = "by the last cell: ",
+			[EM_FROM_ASSUMPTION] = "by the <assume> at ",
+			[EM_FROM_DOCSIS] = "DOCSIS is at home where nothing names a place"};
 	const em_origin_t *origin = &explanation->decision.origin;
+	const em_subscriber_t *subscriber = &explanation->decision.subscriber;
 	char place[EM_PLMN_TEXT_MAX];
 
 	printf("origin     %s", em_whereabouts_names[origin->whereabouts]);
@@ -28,6 +34,8 @@ static void print_origin(const explanation_t *explanation)
 		printf(", %s", place_name(origin->place, place));
 	if(origin->partner)
 		printf(", partner %s", origin->partner->name);
+	if(origin->own_network)
+		fputs(", an own network", stdout);
 	printf("; access %s\n           %s", em_access_names[origin->access],
 			evidence[origin->evidence]);
 	print_text(stdout, origin->header_value);
@@ -35,6 +43,22 @@ static void print_origin(const explanation_t *explanation)
 		print_source(explanation->plan->path, origin->assumption->line);
 	else
 		putchar('\n');
+	if(explanation->request.facts.subscriber.kind == EM_NOWHERE)
+		return;
+	printf("subscriber %s", em_belonging_names[subscriber->belonging]);
+	if(subscriber->foreign && subscriber->countries)
+		printf(", from %s",
+				pool_join(country_names(subscriber->countries), " or "));
+	putchar('\n');
+}
+
+/* The <ordinary> that keeps the lists from a number, or NULL. */
+static const em_entry_t *ordinary_of(
+		const em_plan_t *plan, const em_decision_t *decision)
+{
+	return decision->match.entry
+				   ? NULL
+				   : em_plan_ordinary(plan, decision->number.text);
 }
 
 static void print_lists(const em_association_t *association)
@@ -59,8 +83,12 @@ static void print_lists(const em_association_t *association)
 static void print_match(const em_plan_t *plan, const em_decision_t *decision)
 {
 	const em_entry_t *entry = decision->match.entry;
+	const em_entry_t *ordinary = ordinary_of(plan, decision);
 
-	if(entry) {
+	if(ordinary) {
+		printf("entry      none; %s is <ordinary>, at ", ordinary->text);
+		print_source(entry_file(plan, ordinary), ordinary->line);
+	} else if(entry) {
 		fputs("entry      ", stdout);
 		print_text(stdout, em_str(entry->text));
 		printf(" in %s (%s), at ", entry->list->name, entry_services(entry));
@@ -68,6 +96,11 @@ static void print_match(const em_plan_t *plan, const em_decision_t *decision)
 	} else {
 		printf("entry      none%s\n",
 				decision->rule ? "; a standard URN needs none" : "");
+	}
+	if(entry && entry->list->by_countries) {
+		printf("           %s comes from the <countries> at ",
+				entry->list->name);
+		print_source(plan->path, entry->list->line);
 	}
 	if(decision->match.disputed)
 		puts("           other lists give it another service, hence plain sos");
@@ -103,6 +136,8 @@ static void print_forwarding(
 	if(decision->rule->resource_priority)
 		printf("           Resource-Priority: %s\n",
 				decision->rule->resource_priority);
+	if(decision->via_scscf)
+		puts("           through the S-CSCF");
 	for(size_t i = 0; i < plan->ecscf_count; i++)
 		printf("           %s %s\n", i ? "else to" : "to", plan->ecscfs[i]);
 }
@@ -111,7 +146,7 @@ void explanation_print(const explanation_t *explanation)
 {
 	const em_decision_t *decision = &explanation->decision;
 
-	print_origin(explanation);
+	caller_print(explanation);
 	print_lists(&decision->association);
 	print_match(explanation->plan, decision);
 	printf("action     %s: %s\n", em_action_names[decision->action],
@@ -122,8 +157,9 @@ void explanation_print(const explanation_t *explanation)
 		print_forwarding(explanation->plan, decision);
 }
 
-static json_t *origin_json(const em_origin_t *origin)
+json_t *caller_json(const explanation_t *explanation)
 {
+	const em_origin_t *origin = &explanation->decision.origin;
 	const em_list_t *list = em_origin_country(origin);
 	const char *country = list ? list->name : NULL, *plmn = NULL;
 	char place[EM_PLMN_TEXT_MAX];
@@ -138,11 +174,12 @@ static json_t *origin_json(const em_origin_t *origin)
 				em_evidence_names[origin->evidence], "value",
 				json_text(origin->header_value), "line",
 				json_line(origin->assumption ? origin->assumption->line : 0));
-	return json_pack("{ss ss? ss? ss? ss so?}", "origin",
+	return json_pack("{ss ss? ss? ss? ss so? ss}", "origin",
 			em_whereabouts_names[origin->whereabouts], "country", country,
 			"plmn", plmn, "partner",
 			origin->partner ? origin->partner->name : NULL, "access",
-			em_access_names[origin->access], "evidence", evidence);
+			em_access_names[origin->access], "evidence", evidence, "subscriber",
+			em_belonging_names[explanation->decision.subscriber.belonging]);
 }
 
 static json_t *lists_json(const em_association_t *association)
@@ -164,16 +201,15 @@ static json_t *lists_json(const em_association_t *association)
 	return lists;
 }
 
-static json_t *entry_json(const em_plan_t *plan, const em_match_t *match)
+static json_t *entry_json(
+		const em_plan_t *plan, const em_entry_t *entry, bool disputed)
 {
-	const em_entry_t *entry = match->entry;
-
 	if(!entry)
 		return NULL;
 	return json_pack("{so ss so so sb}", "text", json_text(em_str(entry->text)),
 			"list", entry->list->name, "file",
 			json_text(em_str(entry_file(plan, entry))), "line",
-			json_line(entry->line), "disputed", match->disputed);
+			json_line(entry->line), "disputed", disputed);
 }
 
 static json_t *rule_json(const em_plan_t *plan, const em_rule_t *rule)
@@ -193,20 +229,23 @@ static json_t *outcome_json(const explanation_t *explanation)
 	char body[EM_BODY_MAX];
 
 	if(decision->action == EM_PROCEED)
-		forward = json_pack("{ss? so}", "resource_priority",
+		forward = json_pack("{ss? so ss}", "resource_priority",
 				decision->rule->resource_priority, "ecscfs",
-				json_words(ecscf_uris(plan)));
+				json_words(ecscf_uris(plan)), "route",
+				em_route_names[decision->via_scscf ? EM_VIA_SCSCF
+												   : EM_TO_ECSCF]);
 	if(decision->action == EM_REJECT) {
 		reply = json_pack("{si ss? ss ss%}", "status", 380, "contact",
 				decision->rule->contact ? decision->urn : NULL, "identity",
 				plan->uri, "body", body, em_body_380(decision, body));
 		handset = retry_json(&explanation->retry);
 	}
-	return json_pack("{so so? so? so? so? so?}", "lists",
+	return json_pack("{so so? so? so? so? so? so?}", "lists",
 			lists_json(&decision->association), "entry",
-			entry_json(plan, &decision->match), "rule",
-			rule_json(plan, decision->rule), "forward", forward, "reply", reply,
-			"handset", handset);
+			entry_json(plan, decision->match.entry, decision->match.disputed),
+			"ordinary", entry_json(plan, ordinary_of(plan, decision), false),
+			"rule", rule_json(plan, decision->rule), "forward", forward,
+			"reply", reply, "handset", handset);
 }
 
 json_t *explanation_json(const explanation_t *explanation)
@@ -217,7 +256,7 @@ json_t *explanation_json(const explanation_t *explanation)
 			decision->why, "number",
 			decision->number.len ? decision->number.text : NULL);
 
-	json_object_update_new(result, origin_json(&decision->origin));
+	json_object_update_new(result, caller_json(explanation));
 	json_object_update_new(result, outcome_json(explanation));
 	return result;
 }

@@ -3,7 +3,7 @@
 #ifndef TOOL_EXPLANATION_H
 #define TOOL_EXPLANATION_H
 
-#include "tool/common/json.h"
+#include "tool/common/report.h"
 #include "tool/handset/model.h"
 
 typedef struct explanation
@@ -17,5 +17,13 @@ typedef struct explanation
 
 void explanation_print(const explanation_t *explanation);
 json_t *explanation_json(const explanation_t *explanation);
+
+/* The origin and the subscriber, for a call and a REGISTER alike. */
+void caller_print(const explanation_t *explanation);
+json_t *caller_json(const explanation_t *explanation);
+
+/* Decides the request as a REGISTER, and writes the result. */
+void explain_register(
+		explanation_t *explanation, bool has_sos, report_t *report);
 
 #endif

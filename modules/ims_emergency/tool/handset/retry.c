@@ -2,11 +2,13 @@
 #include "retry.h"
 
 #include "response.h"
+#include "tool/common/names.h"
 
 const option_t retry_options[] = {
 		{"registration", "R", "normal (the default), emergency or none"},
 		{"origin", "PLACE", "the caller's PLMN or country: 208-01, FR"},
-		{"subscriber", "PLMN", "the caller's home network"},
+		{"subscriber", "HOME",
+				"the caller's home network or country, own or roamer"},
 		{"path", "URI", "the P-CSCF's URI as the handset knows it"},
 		{"cs-network", "KIND",
 				"24.008 (the default), other, no-emergency, none"},
@@ -17,7 +19,7 @@ const option_t retry_options[] = {
 		{"ip-can", "TYPES", "its types from the network; sos for none"},
 		{NULL, NULL, NULL}};
 
-static void read_fact(const arguments_t *arguments, const char *name,
+void option_fact(const arguments_t *arguments, const char *name,
 		const char *expected, em_facts_t *facts)
 {
 	const char *value = option_value(arguments, name);
@@ -29,21 +31,27 @@ static void read_fact(const arguments_t *arguments, const char *name,
 em_facts_t retry_facts(const arguments_t *arguments)
 {
 	em_str_t origin = em_str(option_value(arguments, "origin"));
+	em_str_t subscriber = em_str(option_value(arguments, "subscriber"));
 	em_facts_t facts = {.registration = option_choice(arguments, "registration",
 								em_registration_names)};
 
 	/* As in <expect>. Only a plan can say where home is. */
 	if(!em_equal(origin, "home") && !em_equal(origin, "unknown"))
-		read_fact(arguments, "origin",
+		option_fact(arguments, "origin",
 				"a PLMN such as 208-01, a country such as FR, home or unknown",
 				&facts);
-	read_fact(arguments, "subscriber",
-			"a PLMN such as 208-01, or a URI in its 3gppnetwork.org domain",
-			&facts);
+	if(em_equal(subscriber, "roamer"))
+		subscriber = em_str(ROAMERS_COUNTRY);
+	if(!em_equal(subscriber, "own")
+			&& !em_country_parse(subscriber, &facts.subscriber))
+		option_fact(arguments, "subscriber",
+				"a PLMN such as 208-01, a URI in its 3gppnetwork.org domain, a "
+				"country, own or roamer",
+				&facts);
 	return facts;
 }
 
-static unsigned read_types(const arguments_t *arguments, const char *name)
+unsigned option_types(const arguments_t *arguments, const char *name)
 {
 	em_str_t list = em_str(option_value(arguments, name)), word;
 	unsigned types = 0;
@@ -69,8 +77,8 @@ em_handset_t retry_handset(
 					option_choice(arguments, "cs-network", em_cs_network_names),
 			.limited_service = option_value(arguments, "limited-service"),
 			.no_ecall_support = option_value(arguments, "no-ecall-support"),
-			.uicc_types = read_types(arguments, "uicc"),
-			.ip_can_types = read_types(arguments, "ip-can")};
+			.uicc_types = option_types(arguments, "uicc"),
+			.ip_can_types = option_types(arguments, "ip-can")};
 	em_str_t header = handset.path;
 
 	if(path && strchr(path, '<'))

@@ -8,8 +8,15 @@
 
 extern const option_t retry_options[];
 
+/* States the fact that has the option's name, if that was given. */
+void option_fact(const arguments_t *arguments, const char *name,
+		const char *expected, em_facts_t *facts);
+
 /* From --origin, --subscriber and --registration. */
 em_facts_t retry_facts(const arguments_t *arguments);
+
+/* An option such as --uicc police,fire: a bit for each em_service_type_t. */
+unsigned option_types(const arguments_t *arguments, const char *name);
 
 /* All but `has_number`. `path` stays empty without --path. */
 em_handset_t retry_handset(
