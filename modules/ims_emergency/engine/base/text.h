@@ -73,6 +73,23 @@ static inline bool em_equal(em_str_t text, const char *lower)
 	return text.len == strlen(lower) && em_take(&text, lower);
 }
 
+/* Byte for byte. */
+static inline bool em_same(em_str_t a, em_str_t b)
+{
+	return a.len == b.len && (!a.len || memcmp(a.s, b.s, a.len) == 0);
+}
+
+/* Takes the text before the next `separator`, or all, and moves past both. */
+static inline em_str_t em_take_until(em_str_t *text, char separator)
+{
+	const char *end = text->len ? memchr(text->s, separator, text->len) : NULL;
+	em_str_t taken = {text->s, end ? (size_t)(end - text->s) : text->len};
+
+	if(text->len)
+		*text = em_skip(*text, taken.len + (end != NULL));
+	return taken;
+}
+
 /* As stpcpy(), but a literal is copied without a call. */
 static inline char *em_put(char *out, const char *text)
 {
