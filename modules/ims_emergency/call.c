@@ -136,7 +136,9 @@ stated_t *call_open_stated(const sip_msg_t *msg)
 		return stated;
 	claim(&stated_slot, msg);
 	local_stated.facts = (em_facts_t){0};
-	local_stated.identity[0] = '\0';
+	local_stated.identity[0] = local_stated.source[0] = '\0';
+	local_stated.has_registration = local_stated.origin_is_location = false;
+	local_stated.screened = false;
 	return &local_stated;
 }
 
@@ -156,4 +158,23 @@ void call_changed(const sip_msg_t *msg)
 {
 	if(call_transaction())
 		call_keep(msg);
+}
+
+bool call_state_identity(stated_t *stated, em_str_t uri)
+{
+	uri = em_trim(uri);
+	if(uri.len > 2 && uri.s[0] == '<' && uri.s[uri.len - 1] == '>')
+		uri = (em_str_t){uri.s + 1, uri.len - 2};
+	if(!em_is_sip_uri(uri))
+		return false;
+	memcpy(stated->identity, uri.s, uri.len);
+	stated->identity[uri.len] = '\0';
+	return true;
+}
+
+void call_state_home(em_facts_t *facts, em_str_t uri)
+{
+	if(facts->subscriber.kind == EM_NOWHERE
+			&& em_home_domain_parse(uri, &facts->subscriber))
+		facts->subscriber_mnc_padded = true;
 }

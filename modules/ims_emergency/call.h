@@ -12,10 +12,16 @@
 #include "../tm/tm_load.h"
 #include "verdict.h"
 
+#define SOURCE_SIZE 160
+
 typedef struct stated
 {
 	em_facts_t facts;
 	char identity[EM_SIP_URI_MAX + 1]; /* empty for the plan's uri */
+	char source[SOURCE_SIZE];		   /* empty for the address and port */
+	bool has_registration;	 /* the one in `facts` is no mere default */
+	bool origin_is_location; /* it is a reported user location */
+	bool screened; /* emergency_screen() has let it on as an emergency */
 } stated_t;
 
 /* Binds tm. */
@@ -35,6 +41,13 @@ verdict_t *call_verdict(const sip_msg_t *msg);
 stated_t *call_open_stated(const sip_msg_t *msg);
 verdict_t *call_open_verdict(const sip_msg_t *msg);
 void call_changed(const sip_msg_t *msg);
+
+/* False, with nothing changed, if it is no SIP URI. */
+bool call_state_identity(stated_t *stated, em_str_t uri);
+
+/* Takes the subscriber from a URI in a home network's domain, unless the
+ * subscriber is known already. */
+void call_state_home(em_facts_t *facts, em_str_t uri);
 
 /* Moves both to where a transaction will find them. False if memory has run
  * out; they then still serve the route that is running. */

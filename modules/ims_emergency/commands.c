@@ -3,6 +3,7 @@
 
 #include "../../core/config.h"
 #include "health.h"
+#include "overload.h"
 #include "report.h"
 #include "store.h"
 #include "verdict.h"
@@ -32,6 +33,8 @@ void command_status(rpc_t *rpc, void *context)
 	store_release();
 	if(!ok || !health_describe(rpc, reply))
 		rpc->fault(context, 500, "out of memory");
+	else
+		overload_status(rpc, reply);
 }
 
 void command_reload(rpc_t *rpc, void *context)

@@ -125,6 +125,8 @@ bool health_init(int interval, int timeout_ms, char *socket)
 		return false;
 	}
 	socket_name = (str){socket, (int)em_str(socket).len};
+	if(socket_name.len && ksr_get_socket_by_name(&socket_name))
+		socket_name = ksr_get_socket_by_name(&socket_name)->sock_str;
 	if(socket_name.len && !lookup_local_socket(&socket_name)) {
 		LM_ERR("probe_socket: Kamailio does not listen on %s\n", socket);
 		return false;

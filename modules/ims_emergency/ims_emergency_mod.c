@@ -9,31 +9,46 @@
 #include "../../core/mod_fix.h"
 #include "../../core/pvar.h"
 #include "../../core/sr_module.h"
-#include "call.h"
+#include "api.h"
+#include "caller.h"
 #include "commands.h"
+#include "detect.h"
 #include "ecscf.h"
 #include "health.h"
+#include "hooks.h"
+#include "overload.h"
+#include "registration_rpc.h"
 #include "relay.h"
 #include "reply.h"
 #include "report.h"
+#include "save.h"
 #include "screen.h"
+#include "side.h"
 #include "store.h"
+#include "table.h"
+#include "variable.h"
 
 MODULE_VERSION
 
 /* The functions without arguments: emergency_NAME() in a script and
  * KSR.ims_emergency.NAME() in KEMI, what each calls, and where it may stand. */
-#define FUNCTIONS(X)                                                        \
-	X(candidate, screen_candidate, REQUEST_ROUTE | FAILURE_ROUTE)           \
-	X(detect, screen_detect, REQUEST_ROUTE | FAILURE_ROUTE)                 \
-	X(reject, reply_reject, REQUEST_ROUTE | FAILURE_ROUTE)                  \
-	X(proceed, ecscf_proceed, REQUEST_ROUTE | FAILURE_ROUTE)                \
-	X(next_ecscf, ecscf_next, REQUEST_ROUTE | FAILURE_ROUTE)                \
-	X(relay, relay_request, REQUEST_ROUTE | FAILURE_ROUTE)                  \
-	X(abort, relay_abort, REQUEST_ROUTE | FAILURE_ROUTE | TM_ONREPLY_ROUTE) \
-	X(detect_register, screen_detect_register, REQUEST_ROUTE)               \
-	X(accept_register, screen_accept_register, REQUEST_ROUTE)               \
-	X(reject_register, reply_reject_register, REQUEST_ROUTE | FAILURE_ROUTE)
+#define ROUTES (REQUEST_ROUTE | FAILURE_ROUTE)
+#define FUNCTIONS(X)                                            \
+	X(screen, screen, ROUTES | ONREPLY_ROUTE)                   \
+	X(relay, relay_request, ROUTES)                             \
+	X(abort, relay_abort, ROUTES | TM_ONREPLY_ROUTE)            \
+	X(from_handset, side_is_handset, ROUTES)                    \
+	X(assert, caller_assert, ROUTES)                            \
+	X(service_route, caller_follow_service_route, ROUTES)       \
+	X(forget, save_forget, REQUEST_ROUTE)                       \
+	X(candidate, detect_candidate, ROUTES)                      \
+	X(detect, detect_request, ROUTES)                           \
+	X(reject, reply_reject, ROUTES)                             \
+	X(proceed, ecscf_proceed, ROUTES)                           \
+	X(next_ecscf, ecscf_next, ROUTES)                           \
+	X(detect_register, detect_register, REQUEST_ROUTE)          \
+	X(accept_register, detect_accepted_register, REQUEST_ROUTE) \
+	X(reject_register, reply_reject_register, ROUTES)
 
 /* A script's false is -1, which Lua and Python take for true. And only a
  * script has its routes checked at start-up. */
@@ -55,10 +70,10 @@ MODULE_VERSION
 
 FUNCTIONS(WRAPPERS)
 
+static int w_save(sip_msg_t *msg, char *unused1, char *unused2);
+static int ki_save(sip_msg_t *msg);
 static int w_set(sip_msg_t *msg, char *key, char *value);
 static int ki_set(sip_msg_t *msg, str *key, str *value);
-static int pv_parse_key(pv_spec_t *spec, str *name);
-static int pv_get_value(sip_msg_t *msg, pv_param_t *param, pv_value_t *result);
 static int set_plan(modparam_t type, void *value);
 static int mod_init(void);
 static int child_init(int rank);
@@ -69,23 +84,36 @@ static int progress_timeout = 10000;
 static int probe_interval;
 static char *probe_socket;
 static int log_level = L_NOTICE;
+static int shed_delay, shed_memory, max_emergency_rate;
+static int both_sides, guard_dialogs;
+static char *event_callback;
 
 static const char *reload_doc[] = {"Load the plan again", NULL};
 static const char *status_doc[] = {"Describe the loaded plan", NULL};
+static const char *registrations_doc[] = {
+		"List the registrations of SOURCE", NULL};
+static const char *set_origin_doc[] = {
+		"Have the registrations of SOURCE hold ORIGIN [location]", NULL};
 static const char *check_doc[] = {
 		"Decide on URI [ORIGIN [ACCESS [REGISTRATION]]]", NULL};
 
 /* clang-format off */
 static cmd_export_t cmds[] = {
 	{"emergency_set", w_set, 2, fixup_spve_spve, fixup_free_spve_spve,
-			REQUEST_ROUTE | FAILURE_ROUTE},
+			ROUTES | TM_ONREPLY_ROUTE},
+	/* A named route counts as a request route, wherever it is called from. */
+	{"emergency_save", w_save, 0, NULL, NULL, REQUEST_ROUTE | ONREPLY_ROUTE},
 	FUNCTIONS(SCRIPT_EXPORT)
+	{"bind_ims_emergency", (cmd_function)(void (*)(void))bind_ims_emergency, 0,
+			NULL, NULL, 0},
 	{0}
 };
 
 static sr_kemi_t kemi_exports[] = {
 	{str_init("ims_emergency"), str_init("set"), SR_KEMIP_BOOL, ki_set,
 			{SR_KEMIP_STR, SR_KEMIP_STR, SR_KEMIP_NONE}},
+	{str_init("ims_emergency"), str_init("save"), SR_KEMIP_BOOL, ki_save,
+			{SR_KEMIP_NONE}},
 	FUNCTIONS(KEMI_EXPORT)
 	{.func = NULL}
 };
@@ -96,13 +124,19 @@ static param_export_t params[] = {
 	{"progress_timeout", PARAM_INT, &progress_timeout},
 	{"probe_interval", PARAM_INT, &probe_interval},
 	{"probe_socket", PARAM_STRING, &probe_socket},
+	{"shed_delay", PARAM_INT, &shed_delay},
+	{"shed_memory", PARAM_INT, &shed_memory},
+	{"max_emergency_rate", PARAM_INT, &max_emergency_rate},
 	{"log_level", PARAM_INT, &log_level},
+	{"both_sides", PARAM_INT, &both_sides},
+	{"guard_dialogs", PARAM_INT, &guard_dialogs},
+	{"event_callback", PARAM_STRING, &event_callback},
 	{0}
 };
 
 static pv_export_t variables[] = {
-	{.name = str_init("emergency"), .type = PVT_OTHER, .getf = pv_get_value,
-			.parse_name = pv_parse_key},
+	{.name = str_init("emergency"), .type = PVT_OTHER, .getf = variable_get,
+			.parse_name = variable_parse_key},
 	{.getf = NULL}
 };
 
@@ -110,6 +144,9 @@ static rpc_export_t commands[] = {
 	{"ims_emergency.reload", command_reload, reload_doc, 0},
 	{"ims_emergency.status", command_status, status_doc, 0},
 	{"ims_emergency.check", command_check, check_doc, 0},
+	{"ims_emergency.registrations", command_registrations, registrations_doc,
+			RET_ARRAY},
+	{"ims_emergency.set_origin", command_set_origin, set_origin_doc, 0},
 	{0}
 };
 
@@ -126,6 +163,17 @@ struct module_exports exports = {
 };
 /* clang-format on */
 
+static int w_save(sip_msg_t *msg, char *unused1, char *unused2)
+{
+	(void)unused1, (void)unused2;
+	return save_reply(msg);
+}
+
+static int ki_save(sip_msg_t *msg)
+{
+	return save_reply(msg) == SAVE_CHANGED;
+}
+
 static int w_set(sip_msg_t *msg, char *key, char *value)
 {
 	str key_text, value_text;
@@ -133,37 +181,12 @@ static int w_set(sip_msg_t *msg, char *key, char *value)
 	if(fixup_get_svalue(msg, (gparam_t *)key, &key_text) < 0
 			|| fixup_get_svalue(msg, (gparam_t *)value, &value_text) < 0)
 		return -1;
-	return screen_set(msg, &key_text, &value_text) ? 1 : -1;
+	return detect_set(msg, &key_text, &value_text) ? 1 : -1;
 }
 
 static int ki_set(sip_msg_t *msg, str *key, str *value)
 {
-	return screen_set(msg, key, value);
-}
-
-static int pv_parse_key(pv_spec_t *spec, str *name)
-{
-	int key = em_name_index(
-			(em_str_t){name->s, (size_t)name->len}, verdict_key_names);
-
-	if(key < 0) {
-		LM_ERR("$emergency() has no key \"%.*s\"\n", name->len, name->s);
-		return -1;
-	}
-	spec->pvp.pvn.type = PV_NAME_INTSTR;
-	spec->pvp.pvn.u.isname.type = 0;
-	spec->pvp.pvn.u.isname.name.n = key;
-	return 0;
-}
-
-static int pv_get_value(sip_msg_t *msg, pv_param_t *param, pv_value_t *result)
-{
-	const verdict_t *verdict = call_verdict(msg);
-	const char *value =
-			verdict ? verdict_value(verdict, param->pvn.u.isname.name.n) : "";
-
-	return *value ? pv_get_strzval(msg, param, result, (char *)value)
-				  : pv_get_null(msg, param, result);
+	return detect_set(msg, key, value);
 }
 
 /* Made absolute at once: Kamailio changes directory before mod_init(). */
@@ -191,11 +214,15 @@ static int mod_init(void)
 		LM_ERR("the parameter \"plan\" is not set\n");
 		return -1;
 	}
-	return call_init() && reply_init() && report_init(log_level)
+	hooks_init(event_callback);
+	return call_init() && table_init() && screen_init(both_sides, guard_dialogs)
+						   && reply_init() && report_init(log_level)
 						   && ecscf_init(ecscf_timeout, progress_timeout)
 						   && hosts_init(probe_interval > 0, ecscf_timeout)
 						   && health_init(
 								   probe_interval, ecscf_timeout, probe_socket)
+						   && overload_init(
+								   shed_delay, shed_memory, max_emergency_rate)
 						   && store_init(plan_path)
 				   ? 0
 				   : -1;
@@ -203,6 +230,8 @@ static int mod_init(void)
 
 static int child_init(int rank)
 {
+	if(rank != PROC_INIT)
+		overload_child_init();
 	if(rank == PROC_MAIN)
 		return hosts_fork_resolver() ? 0 : -1;
 	return rank != PROC_INIT || store_init_readers() ? 0 : -1;

@@ -5,6 +5,7 @@
 #include "../../core/kemi.h"
 #include "../../core/script_cb.h"
 #include "branch.h"
+#include "caller.h"
 #include "ecscf.h"
 #include "engine/decide/failover.h"
 #include "reply.h"
@@ -231,6 +232,7 @@ bool relay_request(sip_msg_t *msg)
 	/* The screen was a while ago, and may not have known the Service-Route. */
 	if(verdict->routed && !verdict->attempts.started)
 		attempts_plan(verdict);
+	caller_complete_identity(msg);
 	relay(msg);
 	return true;
 }

@@ -14,7 +14,7 @@ typedef struct reply
 	int code;
 	char *phrase;
 	str contact;	   /* empty for none */
-	str headers, body; /* both, or neither */
+	str headers, body; /* no body without headers */
 } reply_t;
 
 static sl_api_t sl_api;
@@ -118,13 +118,16 @@ static int transmit(sip_msg_t *msg, const reply_t *reply, bool stateful)
 static bool send_once(sip_msg_t *msg, const reply_t *reply, bool stateful)
 {
 	struct lump_rpl body = {reply->body, LUMP_RPL_BODY, NULL};
-	struct lump_rpl headers = {reply->headers, LUMP_RPL_HDR, &body};
+	struct lump_rpl headers = {
+			reply->headers, LUMP_RPL_HDR, reply->body.len ? &body : NULL};
 	struct lump_rpl **end = drop_rivals(&msg->reply_lump);
-	struct lump_rpl **added = reply->body.len ? &body.next : end;
+	struct lump_rpl **added = reply->body.len	   ? &body.next
+							  : reply->headers.len ? &headers.next
+												   : end;
 	str uri = msg->new_uri, path = msg->path_vec;
 	int sent;
 
-	*end = reply->body.len ? &headers : NULL;
+	*end = reply->headers.len ? &headers : NULL;
 	clear_branches();
 	msg->new_uri = reply->contact;
 	msg->path_vec = (str)STR_NULL;
@@ -159,12 +162,17 @@ static bool send_reply(sip_msg_t *msg, const reply_t *reply)
 static bool send_with_body(sip_msg_t *msg, verdict_t *verdict, reply_t reply)
 {
 	const stated_t *stated = call_stated(msg);
-	char headers[EM_SIP_URI_MAX + 80];
+	char headers[EM_SIP_URI_MAX + 160];
 	char *out = stpcpy(headers, "P-Asserted-Identity: <");
 
 	out = stpcpy(out,
 			stated && stated->identity[0] ? stated->identity : verdict->uri);
 	out = stpcpy(out, ">\r\nContent-Type: " EM_BODY_TYPE "\r\n");
+	/* TS 24.229 5.2.10.5 */
+	if(verdict->kind == VERDICT_REGISTER)
+		out = stpcpy(out, "Content-Disposition: render;handling=optional\r\n");
+	if(reply.code == 420)
+		out = stpcpy(out, "Unsupported: sec-agree\r\n");
 	reply.headers = (str){headers, (int)(out - headers)};
 	reply.body = (str){verdict->body, (int)verdict->body_len};
 	if(verdict->contact)
@@ -215,4 +223,21 @@ bool reply_reject_register(sip_msg_t *msg)
 	return verdict
 		   && send_with_body(
 				   msg, verdict, (reply_t){.code = 403, .phrase = "Forbidden"});
+}
+
+bool reply_refuse_register(sip_msg_t *msg)
+{
+	verdict_t *verdict = call_verdict(msg);
+
+	return verdict && verdict->giba ? send_with_body(msg, verdict,
+				   (reply_t){.code = 420, .phrase = "Bad Extension"})
+									: reply_reject_register(msg);
+}
+
+bool reply_plain(sip_msg_t *msg, int code, char *phrase, em_str_t headers)
+{
+	return send_reply(
+			msg, &(reply_t){.code = code,
+						 .phrase = phrase,
+						 .headers = {(char *)headers.s, (int)headers.len}});
 }

@@ -6,11 +6,18 @@
 #include <stdbool.h>
 
 #include "../../core/parser/msg_parser.h"
+#include "engine/base/text.h"
 
 /* Binds sl. */
 bool reply_init(void);
 
 bool reply_reject(sip_msg_t *msg);
 bool reply_reject_register(sip_msg_t *msg);
+
+/* The same, or the 420 where the plan asks for it. */
+bool reply_refuse_register(sip_msg_t *msg);
+
+/* A reply without a body. Each of the `headers` ends in CRLF. */
+bool reply_plain(sip_msg_t *msg, int code, char *phrase, em_str_t headers);
 
 #endif

@@ -1,182 +1,215 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "screen.h"
 
-#include "../../core/parser/contact/parse_contact.h"
-#include "../../core/parser/parse_to.h"
-#include "call.h"
-#include "report.h"
-#include "store.h"
+#include "../../core/dset.h"
+#include "../../core/sr_module.h"
+#include "caller.h"
+#include "claims.h"
+#include "detect.h"
+#include "dialog.h"
+#include "ecscf.h"
+#include "engine/request/service.h"
+#include "hooks.h"
+#include "registration.h"
+#include "reply.h"
+#include "side.h"
+#include "uri.h"
 
-static em_str_t text_of(const str *text)
-{
-	return text->s ? (em_str_t){text->s, (size_t)text->len} : em_str("");
-}
+static bool sees_core, guards_dialogs;
+static cmd_function precheck_transaction, check_transaction;
 
-static bool set_identity(stated_t *stated, em_str_t uri)
+bool screen_init(bool both_sides, bool guard_dialogs)
 {
-	uri = em_trim(uri);
-	if(uri.len > 2 && uri.s[0] == '<' && uri.s[uri.len - 1] == '>')
-		uri = (em_str_t){uri.s + 1, uri.len - 2};
-	if(!em_is_sip_uri(uri))
+	sees_core = both_sides;
+	guards_dialogs = guard_dialogs;
+	side_init(guard_dialogs);
+	precheck_transaction = find_export("t_precheck_trans", 0, 0);
+	check_transaction = find_export("t_check_trans", 0, 0);
+	if(guard_dialogs && !(both_sides && table_is_bound())) {
+		LM_ERR("guard_dialogs needs both_sides and the htable module\n");
 		return false;
-	memcpy(stated->identity, uri.s, uri.len);
-	stated->identity[uri.len] = '\0';
-	return true;
-}
-
-bool screen_set(sip_msg_t *msg, const str *key, const str *value)
-{
-	stated_t *stated = call_open_stated(msg);
-	bool ok = em_equal(text_of(key), "identity")
-					  ? set_identity(stated, text_of(value))
-					  : em_facts_set(
-							  &stated->facts, text_of(key), text_of(value));
-
-	if(ok)
-		call_changed(msg);
-	else
-		report_bad_fact(text_of(key), text_of(value));
-	return ok;
-}
-
-/* The core has parsed To before any route runs. */
-static bool is_initial(const sip_msg_t *msg)
-{
-	return !(msg->REQ_METHOD & (METHOD_ACK | METHOD_CANCEL | METHOD_REGISTER))
-		   && !(msg->to && msg->to->parsed && get_to(msg)->tag_value.len);
-}
-
-static inline bool is_candidate(
-		sip_msg_t *msg, const em_plan_t *plan, em_dialled_t *dialled)
-{
-	return em_is_listed(&plan->index, text_of(GET_RURI(msg)), dialled)
-		   && is_initial(msg);
-}
-
-static void describe(
-		sip_msg_t *msg, em_request_t *request, em_access_headers_t *headers)
-{
-	const stated_t *stated = call_stated(msg);
-	bool websocket = msg->rcv.proto == PROTO_WS || msg->rcv.proto == PROTO_WSS;
-
-	/* Past a broken header, those before it still count. */
-	if(parse_headers(msg, HDR_EOH_F, 0) < 0)
-		LM_DBG("not all headers could be read\n");
-	headers->count = 0;
-	for(const hdr_field_t *each = msg->headers; each; each = each->next)
-		if(each->type == HDR_OTHER_T)
-			em_access_collect(
-					headers, text_of(&each->name), text_of(&each->body));
-	*request =
-			(em_request_t){.method = text_of(&msg->first_line.u.request.method),
-					.uri = text_of(GET_RURI(msg)),
-					.headers = headers,
-					.access = websocket ? EM_WEBRTC : EM_ACCESS_UNKNOWN};
-	if(stated)
-		request->facts = stated->facts;
-}
-
-/* True for a new emergency: a script may ask twice, and that is one decision
- * unless the answer changes. Kept out of the path of ordinary requests. */
-__attribute__((noinline)) static bool judge(sip_msg_t *msg,
-		const em_plan_t *plan, em_dialled_t *dialled, verdict_t *verdict)
-{
-	em_access_headers_t headers;
-	em_decision_t decision;
-	em_request_t request;
-	bool news;
-
-	describe(msg, &request, &headers);
-	em_decide_dialled(plan, &request, dialled, &decision);
-	news = decision.action != EM_ORDINARY
-		   && (decision.action != verdict->action
-				   || strcmp(decision.urn, verdict->urn) != 0);
-	verdict_of_request(verdict, plan, &decision);
-	return news;
-}
-
-static void announce(sip_msg_t *msg, const verdict_t *verdict)
-{
-	report_verdict(msg, verdict);
-	call_changed(msg);
-}
-
-bool screen_candidate(sip_msg_t *msg)
-{
-	em_dialled_t dialled;
-	bool candidate = is_candidate(msg, store_acquire(), &dialled);
-
-	store_release();
-	return candidate;
-}
-
-bool screen_detect(sip_msg_t *msg)
-{
-	verdict_t *verdict;
-	const em_plan_t *plan;
-	em_dialled_t dialled;
-	bool news = false;
-
-	/* A REGISTER has a verdict of its own. */
-	if(msg->REQ_METHOD == METHOD_REGISTER)
-		return false;
-	verdict = call_open_verdict(msg);
-	if(verdict->routed)
-		return true;
-	plan = store_acquire();
-	if(is_candidate(msg, plan, &dialled))
-		news = judge(msg, plan, &dialled, verdict);
-	else
-		verdict_unlisted(verdict);
-	store_release();
-	if(news)
-		announce(msg, verdict);
-	return verdict->action != EM_ORDINARY;
-}
-
-static bool has_sos_contact(sip_msg_t *msg)
-{
-	if(parse_headers(msg, HDR_EOH_F, 0) < 0)
-		return false;
-	for(hdr_field_t *each = msg->contact; each; each = next_sibling_hdr(each)) {
-		if(parse_contact(each) < 0)
-			continue;
-		for(const contact_t *contact =
-						((contact_body_t *)each->parsed)->contacts;
-				contact; contact = contact->next)
-			if(em_has_sos_parameter(text_of(&contact->uri)))
-				return true;
 	}
+	return check_transaction != NULL;
+}
+
+static bool is_from_handset(sip_msg_t *msg)
+{
+	return !sees_core || side_is_handset(msg);
+}
+
+/* Has tm deal with a retransmission, which is no new decision for the log or
+ * the counters, or with the ACK of a refusal. */
+static bool absorb(sip_msg_t *msg)
+{
+	bool in_work;
+
+	if(call_transaction())
+		return false;
+	in_work = precheck_transaction && precheck_transaction(msg, NULL, NULL) > 0;
+	return check_transaction(msg, NULL, NULL) == 0 || in_work;
+}
+
+static bool refuse(sip_msg_t *msg, int code, char *phrase)
+{
+	if(!absorb(msg) && msg->REQ_METHOD != METHOD_ACK)
+		reply_plain(msg, code, phrase, em_str(""));
 	return false;
 }
 
-bool screen_detect_register(sip_msg_t *msg)
+/* An emergency request goes on even if memory for that has run out. */
+static bool distrust(sip_msg_t *msg, em_leniency_t leniency)
 {
-	em_register_decision_t decision;
-	em_access_headers_t headers;
-	em_request_t request;
-	const em_plan_t *plan;
-	verdict_t *verdict;
-	em_action_t before;
+	const stated_t *stated = call_stated(msg);
 
-	if(msg->REQ_METHOD != METHOD_REGISTER || !has_sos_contact(msg))
+	leniency.trusted = stated && stated->facts.trusted;
+	return claims_remove(msg, leniency) || leniency.emergency
+		   || refuse(msg, 500, "Server Internal Error");
+}
+
+static void add_priority(sip_msg_t *msg, const char *priority)
+{
+	if(*priority)
+		header_add(msg, "Resource-Priority: ", em_str(priority), "");
+}
+
+static void aim_at(sip_msg_t *msg, const char *urn)
+{
+	rewrite_uri(msg, &(str){(char *)urn, (int)strlen(urn)});
+}
+
+/* With a transaction the refusal is repeated until it is acknowledged. */
+static void make_transaction(sip_msg_t *msg)
+{
+	if(!call_transaction())
+		call_tm()->t_newtran(msg);
+}
+
+static bool screen_emergency(sip_msg_t *msg)
+{
+	verdict_t *verdict;
+
+	if(!ecscf_proceed(msg)) {
+		/* tm makes no transaction for a URI that it cannot parse. */
+		aim_at(msg, call_verdict(msg)->urn);
+		make_transaction(msg);
+		reply_reject(msg);
 		return false;
-	verdict = call_open_verdict(msg);
-	before = verdict->action;
-	describe(msg, &request, &headers);
-	plan = store_acquire();
-	em_decide_register(plan, &request, &decision);
-	verdict_of_register(verdict, plan, &decision);
-	store_release();
-	if(verdict->action != before)
-		announce(msg, verdict);
+	}
+	verdict = call_verdict(msg);
+	call_stated(msg)->screened = true;
+	distrust(msg, (em_leniency_t){.emergency = true});
+	/* TS 24.229 5.2.10.2 step 3 leaves it to an unregistered caller. */
+	if(caller_registration(msg) != EM_NO_REGISTRATION)
+		header_remove_all(msg, "p-preferred-identity");
+	if(verdict->via_scscf)
+		caller_copy_service_route(
+				msg, verdict->service_route, sizeof(verdict->service_route));
+	if(table_is_bound())
+		dialog_watch(msg, true);
 	return true;
 }
 
-bool screen_accept_register(sip_msg_t *msg)
+static bool screen_register(sip_msg_t *msg)
 {
-	const verdict_t *verdict = call_verdict(msg);
+	const stated_t *stated = call_stated(msg);
+	bool emergency = detect_sos_contact(msg);
 
-	return verdict && verdict->action == EM_PROCEED
-		   && verdict->kind == VERDICT_REGISTER;
+	if(stated && em_bearer_forbids_register(&stated->facts, emergency))
+		return refuse(msg, 403, "Forbidden - Emergency Bearer");
+	if(!emergency)
+		return distrust(msg, (em_leniency_t){0});
+	if(absorb(msg))
+		return false;
+	caller_describe(msg);
+	detect_register(msg);
+	if(!detect_accepted_register(msg)) {
+		make_transaction(msg);
+		reply_refuse_register(msg);
+		return false;
+	}
+	call_stated(msg)->screened = true;
+	add_priority(msg, call_verdict(msg)->resource_priority);
+	return distrust(msg, (em_leniency_t){.emergency = true});
+}
+
+static bool screen_in_dialog(sip_msg_t *msg)
+{
+	dialog_t dialog;
+
+	if(!is_from_handset(msg)) {
+		if(guards_dialogs || dialog_from_core(msg).standing == DIALOG_KEPT)
+			dialog_watch(msg, false);
+		return true;
+	}
+	dialog = dialog_from_handset(msg);
+	if(guards_dialogs && dialog.standing == DIALOG_UNKNOWN)
+		return refuse(msg, 481, "Call/Transaction Does Not Exist");
+	if(guards_dialogs && dialog.standing == DIALOG_ASTRAY)
+		return refuse(msg, 403, "Forbidden - Not the Route of the Dialog");
+	if(dialog.standing != DIALOG_UNKNOWN)
+		dialog_watch(msg, true);
+	add_priority(msg, dialog.resource_priority);
+	return distrust(msg, (em_leniency_t){.emergency = dialog.emergency});
+}
+
+static bool screen_initial(sip_msg_t *msg, bool candidate)
+{
+	bool from_handset = is_from_handset(msg);
+	bool is_private = from_handset && hook_holds(HOOK_IS_PRIVATE, msg);
+
+	if(from_handset && !is_private) {
+		if(candidate) {
+			if(absorb(msg))
+				return false;
+			caller_describe(msg);
+			if(detect_request(msg))
+				return screen_emergency(msg);
+		}
+		/* TS 24.229 5.2.10.3 */
+		if((call_stated(msg) || registration_may_be_emergency(msg))
+				&& caller_registration(msg) == EM_EMERGENCY_REGISTRATION)
+			return refuse(msg, 403, "Forbidden - Emergency Registration");
+	}
+	if(from_handset
+			&& !distrust(msg, (em_leniency_t){.privileged = is_private}))
+		return false;
+	if(guards_dialogs)
+		dialog_watch(msg, from_handset);
+	return true;
+}
+
+/* Kept out of the path of a plain, ordinary request. */
+__attribute__((noinline)) static bool screen_closely(
+		sip_msg_t *msg, bool candidate)
+{
+	const stated_t *stated = call_stated(msg);
+	sip_uri_t uri;
+
+	/* A route that goes on after a suspension may ask again. */
+	if(stated && stated->screened)
+		return true;
+	if(msg->REQ_METHOD == METHOD_REGISTER)
+		return screen_register(msg);
+	if(msg->REQ_METHOD == METHOD_CANCEL) {
+		/* It repeats its INVITE's URI, and tm wants one that parses. */
+		if(!uri_parse(text_of(GET_RURI(msg)), &uri))
+			aim_at(msg, EM_SOS);
+		return true;
+	}
+	return detect_is_initial(msg) ? screen_initial(msg, candidate)
+								  : screen_in_dialog(msg);
+}
+
+bool screen(sip_msg_t *msg)
+{
+	bool candidate;
+
+	if(msg->first_line.type == SIP_REPLY)
+		return claims_remove(msg, (em_leniency_t){0});
+	candidate = detect_candidate(msg);
+	if(!candidate && !guards_dialogs && detect_is_initial(msg)
+			&& !call_stated(msg) && !claims_present(msg)
+			&& !registration_may_be_emergency(msg))
+		return true;
+	return screen_closely(msg, candidate);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* From a SIP request to its verdict. Nothing here changes the request. */
+/* All that a P-CSCF does first with a handset's message. */
 #ifndef EM_SCREEN_H
 #define EM_SCREEN_H
 
@@ -7,10 +7,11 @@
 
 #include "../../core/parser/msg_parser.h"
 
-bool screen_set(sip_msg_t *msg, const str *key, const str *value);
-bool screen_candidate(sip_msg_t *msg);
-bool screen_detect(sip_msg_t *msg);
-bool screen_detect_register(sip_msg_t *msg);
-bool screen_accept_register(sip_msg_t *msg);
+/* With `both_sides` the core's requests are screened too, and told apart. With
+ * `guard_dialogs` a handset's request must keep to a live dialog of its own. */
+bool screen_init(bool both_sides, bool guard_dialogs);
+
+/* False if the request has been answered or dropped. */
+bool screen(sip_msg_t *msg);
 
 #endif

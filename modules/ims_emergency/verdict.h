@@ -54,6 +54,8 @@ typedef struct verdict
 	size_t body_len;
 	char body[EM_BODY_MAX];
 
+	bool giba; /* a REGISTER gets the 420, or if accepted a local answer */
+
 	/* Proceeding. */
 	bool routed; /* emergency_proceed() has been called */
 	bool dialled_urn, via_scscf;

@@ -1,0 +1,124 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "table.h"
+
+#include "../../core/locking.h"
+#include "../../core/mem/shm.h"
+#include "../htable/ht_api.h"
+
+#include "../htable/api.h"
+#include "header.h"
+
+/* Every reader copies a whole item, so none may grow without bound. */
+#define ROWS_MAX 8
+
+static str table_name = str_init("emergency");
+static htable_api_t htable;
+static gen_lock_t *writing;
+
+bool table_init(void)
+{
+	if(!module_loaded("htable"))
+		return true;
+	if(!(writing = lock_alloc()) || !lock_init(writing)) {
+		SHM_MEM_ERROR;
+		return false;
+	}
+	return htable_load_api(&htable) == 0;
+}
+
+bool table_is_bound(void)
+{
+	return htable.get_clone != NULL;
+}
+
+table_item_t table_get(em_str_t key)
+{
+	str name = str_of(key);
+	ht_cell_t *cell =
+			table_is_bound() ? htable.get_clone(&table_name, &name) : NULL;
+
+	if(!cell || !(cell->flags & AVP_VAL_STR))
+		return (table_item_t){.copy = cell};
+	/* The copy still points at the shared item, which may be gone by now. */
+	return (table_item_t){cell,
+			{(char *)(cell + 1) + (cell->value.s.s - cell->name.s),
+					(size_t)cell->value.s.len},
+			(uint64_t)time(NULL)};
+}
+
+void table_release(table_item_t *item)
+{
+	if(item->copy)
+		pkg_free(item->copy);
+	*item = (table_item_t){0};
+}
+
+static bool store(em_str_t key, em_str_t rows, uint64_t seconds)
+{
+	int_str value = {.s = str_of(rows)}, lifetime = {.n = (int)seconds};
+	str name = str_of(key);
+
+	if(!rows.len)
+		return htable.rm(&table_name, &name) >= 0;
+	if(htable.set(&table_name, &name, AVP_VAL_STR, &value, 1) == 0
+			&& htable.set_expire(&table_name, &name, 0, &lifetime) == 0)
+		return true;
+	LM_ERR("the htable \"emergency\" is not defined, or memory has run out\n");
+	return false;
+}
+
+static bool rewrite(em_str_t key, table_item_t *item, const em_row_t *row,
+		size_t id_fields, char *text)
+{
+	uint64_t now = (uint64_t)time(NULL), last = now;
+	bool adds = row->expires > now, found = false;
+	size_t others = 0;
+	char *out = text;
+	em_row_t each;
+
+	item->now = now;
+	while(table_next(item, &each) && others < ROWS_MAX) {
+		if(em_row_matches(&each, row, id_fields)) {
+			found = true;
+			continue;
+		}
+		others++;
+		out = em_row_write(out, &each);
+		last = each.expires > last ? each.expires : last;
+	}
+	if(!adds && !found)
+		return true;
+	if(adds) {
+		if(others == ROWS_MAX)
+			return false;
+		out = em_row_write(out, row);
+		last = row->expires > last ? row->expires : last;
+	}
+	return store(key, (em_str_t){text, (size_t)(out - text)}, last - now);
+}
+
+bool table_put(em_str_t key, const em_row_t *row, size_t id_fields)
+{
+	table_item_t item;
+	bool ok = false;
+	char *text;
+
+	if(!table_is_bound()) {
+		LM_ERR("the htable module must be loaded to keep registrations\n");
+		return false;
+	}
+	lock_get(writing);
+	item = table_get(key);
+	/* A row that was stored with fewer fields grows as it is written. */
+	text = pkg_malloc(item.unread.len + em_row_size(row)
+					  + ROWS_MAX * em_row_size(&(em_row_t){0}));
+	if(text) {
+		ok = rewrite(key, &item, row, id_fields, text);
+		pkg_free(text);
+	} else {
+		PKG_MEM_ERROR;
+	}
+	table_release(&item);
+	lock_release(writing);
+	return ok;
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Rows under a key, in the htable "emergency". That module's options can then
+ * keep them in a database or share them with other nodes. An item expires with
+ * the last of its rows. */
+#ifndef EM_TABLE_H
+#define EM_TABLE_H
+
+#include "engine/base/row.h"
+
+/* Binds htable, if it is loaded. */
+bool table_init(void);
+bool table_is_bound(void);
+
+/* A private copy of the rows under a key. */
+typedef struct table_item
+{
+	void *copy; /* NULL if there is no such key */
+	em_str_t unread;
+	uint64_t now;
+} table_item_t;
+
+table_item_t table_get(em_str_t key);
+void table_release(table_item_t *item);
+
+static inline bool table_next(table_item_t *item, em_row_t *row)
+{
+	return em_row_next(&item->unread, item->now, row);
+}
+
+/* Adds a row, in place of one whose first `id_fields` are the same. A row that
+ * has expired only removes that one. False if the key has too many rows for a
+ * new one, or with an error logged. */
+bool table_put(em_str_t key, const em_row_t *row, size_t id_fields);
+
+#endif
