@@ -1,47 +1,71 @@
 -- SPDX-License-Identifier: GPL-2.0-or-later
--- Emergency requests in KEMI. This is no whole P-CSCF: it takes every caller
--- for normally registered, and answers anything else with 404.
+-- A small P-CSCF in KEMI, with the handling that emergency.cfg gives a script.
+-- It has one socket for both sides, and no NAT handling.
 
 local emergency = KSR.ims_emergency
 
--- False if no E-CSCF that is left can be sent to.
-local function relay()
-	repeat
-		KSR.tm.t_on_failure("ecscf_failed")
-		if KSR.tm.t_relay() > 0 then
-			return true
-		end
-	until not emergency.next_ecscf()
-	return false
+local function defined(name)
+	return (KSR.pv.get("$def(" .. name .. ")"):gsub('"', ""))
+end
+
+local function register()
+	local path = "sip:term@" .. KSR.pv.get("$Ri") .. ":" .. KSR.pv.get("$Rp")
+	KSR.hdr.remove("Route")
+	KSR.hdr.remove("Path")
+	KSR.hdr.append("Path: <" .. path .. ";lr>\r\n")
+	KSR.hdr.append("P-Visited-Network-ID: " .. defined("NETWORK_ID") .. "\r\n")
+	KSR.setdsturi(defined("REGISTRAR"))
+	KSR.tm.t_on_reply("register_reply")
+end
+
+function register_reply()
+	emergency.save()
+end
+
+function handset_reply()
+	emergency.screen()
+end
+
+-- False for a caller that is not registered.
+local function originate()
+	KSR.setdsturi(defined("REGISTRAR"))
+	return KSR.pv.get("$emergency(action)") == "proceed"
+		or (emergency.assert() and emergency.service_route())
 end
 
 function ksr_request_route()
-	-- Retransmissions and the ACK to a refusal end here.
-	local known = KSR.tm.t_check_trans()
-	if known == 0 or KSR.is_ACK() then
-		return
-	end
-	if KSR.is_CANCEL() then
-		if known > 0 then
-			KSR.tm.t_relay()
-		end
+	-- What the network knows goes here: emergency.set("origin", "208-01")
+	if not emergency.screen() then
 		return
 	end
 
-	-- What the network knows goes here: emergency.set("origin", "208-01")
-	if not emergency.detect() then
-		KSR.sl.send_reply(404, "Not Found")
-	elseif not (emergency.proceed() and relay()) then
-		emergency.reject()
+	-- Retransmissions and the ACK to a refusal end here.
+	local known = KSR.tm.t_check_trans()
+	if known == 0 or (KSR.is_CANCEL() and known < 0) then
+		return
+	end
+
+	if KSR.is_REGISTER() then
+		register()
+	elseif not KSR.is_CANCEL() then
+		local initial = KSR.pv.is_null("$tt")
+		if not emergency.from_handset() then
+			KSR.rr.loose_route()
+			KSR.tm.t_on_reply("handset_reply")
+		elseif not initial then
+			KSR.rr.loose_route()
+		elseif not originate() then
+			KSR.sl.send_reply(403, "Forbidden - Not Registered")
+			return
+		end
+		if initial or KSR.is_NOTIFY() then
+			KSR.rr.record_route()
+		end
+	end
+	if not emergency.relay() and KSR.tm.t_relay() < 0 then
+		KSR.sl.sl_reply_error()
 	end
 end
 
 function ksr_reply_route()
-end
-
-function ecscf_failed()
-	local failed = KSR.tm.t_check_status("^(3..|408|480|5..)$") > 0
-	if failed and not (emergency.next_ecscf() and relay()) then
-		emergency.reject()
-	end
 end

@@ -85,6 +85,8 @@ class Site(ExitStack):
             {"ADDRESS": address, "METRICS_ADDRESS": address,
              "CORE_NETWORK": f"{self.host}/32",
              "REGISTRAR": f'"sip:{self.host}:{SCSCF}"',
+             # A busy test machine is no overload, and a mock takes no probe.
+             "SHED_DELAY": "5000", "PROBE_INTERVAL": "3600",
              "EMERGENCY_PLAN": f'"{self.plan}"', **defines},
             options, self.prefix, self.modules)
         self.callback(server.kill)

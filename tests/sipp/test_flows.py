@@ -140,7 +140,7 @@ def test_unregistered_call_allowed(site, core, transport):
                               f"P-Preferred-Identity: <{ALICE}>"]), transport)
     invite = ecscf.request()
     assert invite.all("P-Asserted-Identity") == []
-    assert invite.all("P-Preferred-Identity") == []
+    assert invite["P-Preferred-Identity"] == f"<{ALICE}>"
     assert ecscf.request("BYE")
 
 

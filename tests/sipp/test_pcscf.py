@@ -148,7 +148,7 @@ def test_deregistration(registered):
 def test_deregistration_of_all_contacts(registered):
     phone, scscf = registered()
     request = phone.request(f"sip:{DOMAIN}", "Contact: *", "Expires: 0",
-                            method="REGISTER")
+                            f"To: <sip:alice@{DOMAIN}>", method="REGISTER")
     scscf.reply(scscf.expect("REGISTER"), 200)
     assert phone.final(request).status == 200
     assert not is_registered(phone)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from lab.calls import FRANCE, HOME, number
+from lab.calls import FRANCE, HOME, number, register
 from lab.checks import SOS, alternative_service, assert_380, handset_after
 from lab.process import wait_until
 from lab.sip import cell
@@ -43,7 +43,7 @@ def shared():
     (SOS, [HOME, FRANCE + ";network-provided", "X-Set: trusted yes"],
      f"reject|{SOS}||abroad|FR|208-01|alpha|eutran|"),
     (number("15"), ["X-Set: registration none"],
-     "none||15|unknown||||unknown|"),
+     f"reject|{AMBULANCE}|15|unknown||||unknown|FR"),
     (number("184119"), [cell("440-10").lower(), "X-Do: transaction-first"],
      f"reject|{SOS}.fire|184119|abroad|JP|440-10||eutran|JP"),
     (number("15"), ["P-Access-Network-Info: IEEE-802.11",
@@ -221,19 +221,21 @@ def test_kemi(site, transport):
         "assert(emergency.detect_register() == false)\n"
         "assert(emergency.accept_register() == false)\n"
         "assert(emergency.next_ecscf() == false)\n"
+        "assert(emergency.save() == false)\n"
         "assert(type(emergency.candidate()) == 'boolean')\n--")
     assert "assert" in script
     (site.root / "kemi.lua").write_text(script)
     site.kamailio(CFG / "kemi.cfg", KEMI_SCRIPT=f'"{site.root}/kemi.lua"')
     phone = site.peer(transport=transport)
     ecscfs = site.peer(ECSCF), site.peer(ECSCF_2)
-    assert phone.ask(number("bob")).status == 404
+    assert phone.ask(number("bob")).status == 403
+    path = register(phone, site.peer(SCSCF))["Path"].strip("<>")
     assert_380(phone.ask(number("15"), HOME, FRANCE + ";network-provided"),
-               AMBULANCE, site.path)
+               AMBULANCE, path)
     invite = phone.request(number("112"), HOME)
     for ecscf in ecscfs:
         ecscf.reply(ecscf.expect("INVITE"), 503)
-    assert_380(phone.final(invite), SOS, site.path)
+    assert_380(phone.final(invite), SOS, path)
 
 
 def test_a_wrong_plan_stops_the_start(site, bare):

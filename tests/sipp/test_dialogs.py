@@ -1,0 +1,182 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A handset's request in a dialog belongs to a live one of its own, and goes
+only where that dialog goes: TS 24.229 5.2.6.3.5 and 5.2.6.3.9."""
+from copy import copy
+
+import pytest
+
+from lab.calls import HOME, Dialog, connect, number, register
+from lab.checks import SOS
+from lab.site import CFG, ECSCF, ECSCF_2, SCSCF
+
+ORDINARY = number("+4930901820")
+
+
+@pytest.fixture(params=["pcscf", "kemi"])
+def scene(request, site):
+    """Gives a registered handset, the S-CSCF and the registration's Path."""
+    site.write_plan({'registration="none" action="reject"':
+                     'registration="none" action="proceed"'})
+    site.kamailio(CFG / f"{request.param}.cfg",
+                  KEMI_SCRIPT=f'"{CFG}/kemi.lua"')
+    phone, scscf = site.peer(), site.peer(SCSCF)
+    return phone, scscf, register(phone, scscf)["Path"]
+
+
+def changed(dialog, **fields):
+    other = copy(dialog)
+    vars(other).update(fields)
+    return other
+
+
+def test_only_to_where_the_dialog_goes(site, scene):
+    phone, scscf, _ = scene
+    call, _ = connect(phone, scscf, ORDINARY)
+    other = f"{site.host}:{ECSCF_2}"
+    for astray in [
+            {"target": f"sip:far@{other}"},
+            {"target": f"sip:other@{scscf.hostport}"},
+            {"target": f"{call.target};maddr={site.subnet}9"},
+            {"target": f"{call.target};alias={site.host}~{ECSCF_2}~1"},
+            {"route": [*call.route, f"<sip:{other};lr>"]},
+            {"route": [f"<sip:{other};lr>", *call.route]},
+            {"route": [*call.route, call.route[0].replace(
+                ";lr", f";maddr={site.subnet}9;lr")]}]:
+        assert changed(call, **astray).ask("INFO") == 403
+    changed(call, target=call.target + ";transport=udp").exchange(scscf, "BYE")
+
+
+def test_the_route_set_behind_the_pcscf_is_kept(site, scene):
+    phone, scscf, _ = scene
+    invite = phone.request(ORDINARY)
+    seen = scscf.expect("INVITE")
+    seen.lines.insert(0, f"Record-Route: <sip:as@192.0.2.1;lr>,\r\n "
+                         f"<sip:mo@{scscf.hostport};lr;a=1>")
+    scscf.reply(seen, 200, "Contact: <sip:bob@192.0.2.2>")
+    reply = phone.final(invite)
+    reply.lines = [line.strip() for line in reply.raw.decode().replace(
+        ",\r\n ", ", ").split("\r\n")]
+    call = Dialog(phone, invite, reply)
+    assert changed(call, route=call.route[:-1]).ask("INFO") == 403
+    assert call.exchange(scscf, "BYE").uri == "sip:bob@192.0.2.2"
+
+
+def test_a_handsets_own_record_route_opens_no_way(site, scene):
+    phone, scscf, _ = scene
+    invite = phone.request(
+        ORDINARY, f"Record-Route: <sip:{site.host}:{ECSCF_2};lr>")
+    scscf.reply(scscf.expect("INVITE"), 200, f"Contact: <sip:{scscf.hostport}>")
+    call = Dialog(phone, invite, phone.final(invite))
+    assert call.ask("INFO") == 403
+    # As it arrives when that entry was a real proxy's.
+    changed(call, route=call.route[1:]).exchange(scscf, "BYE")
+
+
+def test_only_in_a_live_dialog_of_its_own(site, scene):
+    phone, scscf, _ = scene
+    call, _ = connect(phone, scscf, ORDINARY)
+    neighbour = site.peer()
+    register(neighbour, scscf, user="sip:eve@x")
+    for foreign in [{"remote": "<sip:x@x>;tag=made-up"}, {"call_id": "made-up"},
+                    {"local": "<sip:x@x>;tag=made-up"}, {"peer": neighbour},
+                    {"local": call.remote, "remote": call.local}]:
+        assert changed(call, **foreign).ask("INFO") == 481
+    call.exchange(scscf, "BYE")
+    assert (call.ask("INFO"), call.ask("INVITE"), call.ask("BYE")) == (481,) * 3
+
+
+def test_a_repeated_bye_gets_its_200_again(scene):
+    phone, scscf, _ = scene
+    call, _ = connect(phone, scscf, ORDINARY)
+    bye = call.request("BYE")
+    scscf.reply(scscf.expect("BYE"), 200)
+    first = phone.final(bye)
+    phone.send(bye)
+    assert phone.read().raw == first.raw
+
+
+def test_the_far_end_ends_it(scene):
+    phone, scscf, _ = scene
+    call, far_end = connect(phone, scscf, ORDINARY)
+    far_end.exchange(phone, "BYE")
+    assert call.ask("INFO") == 481
+
+
+def test_a_failed_emergency_call_leaves_no_dialog(site, scene):
+    phone, ecscf = site.peer(), site.peer(ECSCF)
+    invite = phone.request(SOS, HOME)
+    seen = ecscf.expect("INVITE")
+    ecscf.reply(seen, 183, f"Contact: <sip:{ecscf.hostport}>")
+    while (progress := phone.receive()).status != 183:
+        pass
+    early = Dialog(phone, invite, progress)
+    assert early.exchange(ecscf, "PRACK")["Resource-Priority"] == "esnet.1"
+    ecscf.reply(seen, 486)
+    assert phone.final(invite).status == 486
+    assert early.ask("UPDATE") == 481
+
+
+def test_of_many_early_dialogs_the_answered_one_lives(scene):
+    phone, scscf, _ = scene
+    invite = phone.request(ORDINARY)
+    seen = scscf.expect("INVITE")
+    contact, to = f"Contact: <sip:{scscf.hostport}>", seen["To"]
+    for fork, status in enumerate([180] * 10 + [200]):
+        seen.lines = [f"To: {to};tag={fork}" if line.startswith("To:") else line
+                      for line in seen.lines]
+        scscf.reply(seen, status, contact)
+    call = Dialog(phone, invite, phone.final(invite))
+    assert changed(call, remote=f"{to};tag=0").ask("INFO") == 481
+    call.exchange(scscf, "BYE")
+
+
+def test_an_emergency_call_outlasts_its_connection_and_registration(site, scene):
+    phone, scscf, _ = scene
+    ecscf = site.peer(ECSCF)
+    call, _ = connect(phone, ecscf, SOS, HOME)
+    register(phone, scscf, expires=0)
+    changed(call, peer=site.peer(transport="tcp")).exchange(
+        ecscf, "BYE", f"Contact: <sip:alice@{phone.hostport}>")
+
+
+@pytest.mark.parametrize("by", ["request", "reply"])
+def test_the_target_may_move(site, scene, by):
+    phone, scscf, _ = scene
+    call, far_end = connect(phone, scscf, ORDINARY)
+    moved = site.peer(ECSCF_2)
+    contact = f"Contact: <sip:{moved.hostport}>"
+    if by == "request":
+        far_end.exchange(phone, "UPDATE", contact)
+    else:
+        call.exchange(scscf, "UPDATE", answer=[contact])
+    assert call.ask("INFO") == 403
+    changed(call, target=f"sip:{moved.hostport}").exchange(moved, "BYE")
+
+
+def test_a_called_handset(site, scene):
+    phone, scscf, path = scene
+    invite = scscf.request(f"sip:alice@{phone.hostport}", f"Route: {path}",
+                           f"Record-Route: <sip:mt@{scscf.hostport};lr>")
+    seen = phone.expect("INVITE")
+    phone.reply(seen, 200, f"Contact: <sip:alice@{phone.hostport}>")
+    call = Dialog(phone, seen, scscf.final(invite), caller=False)
+    assert changed(call, route=call.route[:-1]).ask("INFO") == 403
+    assert changed(call, peer=site.peer()).ask("INFO") == 481
+    call.exchange(scscf, "BYE")
+    assert call.ask("INFO") == 481
+
+
+@pytest.mark.parametrize("notify_first", [False, True])
+def test_a_subscription(scene, notify_first):
+    phone, scscf, _ = scene
+    subscribe = phone.request(number("alice"), "Event: reg", method="SUBSCRIBE")
+    seen = scscf.expect("SUBSCRIBE")
+    granted = ["Expires: 600", f"Contact: <sip:alice@{scscf.hostport}>"]
+    notifier = Dialog(scscf, seen, {"To": seen["To"] + ";tag=2"}, False)
+    if notify_first:
+        notifier.exchange(phone, "NOTIFY", "Subscription-State: active")
+    scscf.reply(seen, 200, *granted)
+    watcher = Dialog(phone, subscribe, phone.final(subscribe))
+    watcher.exchange(scscf, "SUBSCRIBE", answer=granted)
+    notifier.exchange(phone, "NOTIFY", "Subscription-State: terminated")
+    assert watcher.ask("SUBSCRIBE") == 481
