@@ -1,53 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The input is a spreadsheet. Its length chooses the options. */
-#include <stdlib.h>
-
-#include "engine/load/load.h"
-#include "engine/load/source.h"
-#include "invariants.h"
-#include "tool/import/import.h"
-
-static void check_loads(em_buffer_t xml)
-{
-	em_error_t error;
-	em_plan_t *plan = em_plan_parse(
-			"imported.xml", (em_str_t){xml.s, xml.len}, &em_heap, &error);
-
-	if(!plan)
-		fprintf(stderr, "%sline %u: %s\n", xml.s, error.line, error.cause);
-	assert(plan);
-	em_plan_free(plan);
-}
+/* The input is a spreadsheet, saved as CSV. */
+#include "csv_import.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	static const import_options_t choices[] = {
-			{.operator_country = "DE", .uri = "sip:p.example"},
-			{.operator_country = "FR", .uri = "sip:p", .ecscf = "sip:e"},
-			{.partners_only = true, .all = true},
-			{.json = true},
-			{.encoding = "ISO-8859-2"},
-	};
-	const import_options_t *options = &choices[size % EM_COUNT(choices)];
-	em_buffer_t xml, said;
-	FILE *out = open_memstream(&xml.s, &xml.len);
-	FILE *messages = open_memstream(&said.s, &said.len);
-	bool ok;
-
-	assert(out && messages);
-	ok = import_csv((em_str_t){(const char *)data, size}, "sheet.csv", options,
-			out, messages);
-	fclose(out);
-	fclose(messages);
-	if(options->json)
-		assert(xml.s[0] == '{');
-	else if(!ok)
-		assert(xml.len == 0 && said.len > 0);
-	else if(options->uri)
-		check_loads(xml);
-	for(char *line = strtok(said.s, "\n"); line; line = strtok(NULL, "\n"))
-		check_message(line);
-	free(xml.s);
-	free(said.s);
+	check_import((em_str_t){(const char *)data, size});
 	return 0;
 }

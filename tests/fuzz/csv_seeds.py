@@ -15,10 +15,13 @@ def texts(value: object) -> Iterator[bytes]:
 
 
 def main(folder: Path) -> None:
-    tests = runpy.run_path("tests/tool/test_import.py").values()
+    tests = [test for name in ("test_import", "test_import_cells")
+             for test in runpy.run_path(f"tests/tool/{name}.py").values()]
     tables = [mark.args[1:] for test in tests
               for mark in getattr(test, "pytestmark", [])]
     for number, text in enumerate(texts(tables)):
+        if text.count(b",") < 4:
+            text = b'plmn,number\n208-01,"%s"' % text
         (folder / f"table-{number}").write_bytes(text[:4096])
 
 

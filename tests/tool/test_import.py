@@ -83,16 +83,27 @@ def test_numbers_and_services(tool, cells, numbers, codes):
     (HEADER + ",FR,,17,", "FR", (None, None, {"17": None}), []),
     (HEADER + ",FR,208-01,17,", "208-01", ("FR", "208-01", {"17": None}), []),
     (HEADER + "A,FR,208-01 208-002\n,,20803", "A",
-     ("FR", "208-002 208-01 208-03", {}), []),
+     ("FR", "208-002 208-01 208-03", {}), ["padded-mnc"]),
+    (HEADER + "A,FR,208-1; 208010", "A", ("FR", "208-01 208-10", {}),
+     ["padded-mnc"]),
+    (SPLIT + "A,FR,208,1 & 02/10", "A", ("FR", "208-01 208-02 208-10", {}),
+     []),
+    (SPLIT + "A,CN,460,0", "A", ("CN", "460-00", {}), []),
+    (SPLIT + "A,IN,405,'51", "A", ("IN", "405-51", {}), []),
+    (SPLIT + "A,NO,901,12", "A", ("NO", "901-12", {}), []),
+    (SPLIT + "A,,310,410", "A", ("US", "310-410", {}), ["shared-mcc"]),
+    (SPLIT + "B,PS,425,05\nA,,,06", "A", ("PS", "425-06", {}), []),
+    ("tadig,plmn,number\nPSEJE,425-05", "PSEJE", ("PS", "425-05", {}), []),
+    (HEADER + "A,FR,208-01\nAll,,,17", "FR", (None, None, {"17": None}), []),
+    (HEADER + "A,FR,208-01,17\nB,,208-10", "B", ("FR", "208-10", {}),
+     ["no-number"]),
     (SPLIT + "A,FR,208,01\n,,,10", "A", ("FR", "208-01 208-10", {}), []),
-    (SPLIT + "A,US,310,12", "A", ("US", "310-12", {}), ["maybe-lost-zeros"]),
     (HEADER + "A,UK,234-10", "A", ("GB", "234-10", {}), ["uk-is-gb"]),
     (HEADER + "A,FR,,17", "A", ("FR", None, {"17": None}),
      ["partner-without-plmn"]),
     (HEADER + "A,FR,208-01\n,FR,,17", "FR", (None, None, {"17": None}),
      ["country-wide"]),
-    (HEADER + "A,FR,208-01\nB,,222-01", "B", ("FR", "222-01", {}),
-     ["country-from-above"]),
+    (HEADER + "A,FR,208-01\nB,,222-01", "B", ("IT", "222-01", {}), []),
     ("country,number,servcie\nFR,17,police", "FR", (None, None, {"17": None}),
      ["unread-column"]),
     (HEADER + '"<A> & ""B""\x1b",FR,208-01', '<A> & "B"?',
@@ -104,10 +115,31 @@ def test_whose_row_it_is(tool, content, name, expected, codes):
 
 
 @pytest.mark.parametrize("content, code, line, words", [
-    (HEADER + "A,FR,208-1,15", "lost-zeros", 2, "208-01 or 208-001"),
+    (HEADER + "A,AR,722-7,911", "lost-zeros", 2, "07 or 007"),
+    (HEADER + "A,US,310-26,911", "lost-zeros", 2, "026 or 260"),
+    (SPLIT + "A,US,310,12,911", "lost-zeros", 2, "cell D2: MNC 12"),
+    (SPLIT + "A,IN,405,51,112", "lost-zeros", 2, "51 or 051"),
+    (SPLIT + "A,FR,208,01-03,15", "bad-plmn", 2, "cell D2"),
+    (SPLIT + "A,US,310/311,410,911", "bad-plmn", 2, "cell C2"),
+    (SPLIT + "A,CH,208,01,117", "wrong-mcc", 2, "C2: MCC 208 is not in CH"),
+    (HEADER + "A,FR,208-01 209-01", "wrong-mcc", 2, "209"),
+    (HEADER + "A,,425-05,100", "bad-country", 2, "IL PS"),
+    (HEADER + "A,US,310-410/150/170", "bad-plmn", 2, "150/170"),
+    (SPLIT + "A,FR,,01,15", "bad-plmn", 2, "cell C2: the MNC has no MCC"),
+    ("plmn,mcc,mnc,number\n20801,208,10,15", "bad-plmn", 2, "cell A2"),
+    ("country,number,status\nFR,115,Withdrawn", "bad-cell", 2, "cell C2"),
+    (HEADER + "A,,901-12,112", "bad-country", 2, "901"),
+    (HEADER + "#REF!,FR,208-01,15", "bad-cell", 2, "cell A2"),
+    (HEADER + '"two\nlines",FR,208-01\n\nA,FR,208-02,x', "bad-number", 5,
+     "cell D4"),
+    ("country,number,notes\nFR,15, 17", "unread-number", 2, "cell C2"),
+    ("country,number,pompes\nFR,15,18", "unread-number", 2, "pompes"),
+    ("country,number,,notes\nFR,15,115", "unread-number", 2, "115"),
+    ("country,112,911\nFR,yes,maybe", "bad-cell", 2, "cell C2"),
+    ("country,mnc,number\nFR,01,15", "no-header", 1, "named mcc"),
     (HEADER + "A,FR,2081,15", "lost-zeros", 2, "2081"),
     (HEADER + "A,FR,101,15", "lost-zeros", 2, "101"),
-    (SPLIT + "A,FR,208,1,15", "lost-zeros", 2, "01 or 001"),
+    (SPLIT + "A,MX,334,1,911", "lost-zeros", 2, "01 or 001"),
     (SPLIT + "A,FR,1,01,15", "lost-zeros", 2, "MCC 1"),
     (HEADER + "A,AU,505-01,0", "lost-zeros", 2, "000"),
     (HEADER + "A,RU,250-01,2.0", "lost-zeros", 2, "02"),
@@ -118,8 +150,8 @@ def test_whose_row_it_is(tool, content, name, expected, codes):
     (HEADER + 'A,FR,208-01,"116,117"', "ambiguous-number", 2, "116,117"),
     (HEADER + "A,FR,208-01,1.12E+02", "bad-number", 2, "1.12E+02"),
     (HEADER + "A,FR,208-01,,fire", "bad-number", 2, "no number"),
-    (HEADER + "A,France,208-01,15", "bad-country", 2, "France"),
-    (HEADER + "A,,208-01,15", "bad-country", 2, "no country"),
+    (HEADER + "A,Frnace,208-01,15", "bad-country", 2, "Frnace"),
+    (HEADER + "A,,,15", "bad-country", 2, "no country"),
     (HEADER + "A,FR,208-01\nB,FR,20801", "shared-plmn", 3, "on line 2"),
     (HEADER + "A, Ltd,FR,208-01,15,fire", "bad-row", 2, "6 cells"),
     (HEADER + '"A,FR,208-01\n"B",FR,208-02', "bad-row", 2, "quote"),
@@ -131,6 +163,7 @@ def test_whose_row_it_is(tool, content, name, expected, codes):
     (ROWS, "no-header", 1, "no header row"),
     ("", "no-header", 1, "empty"),
     (HEADER, "no-rows", 1, "no row"),
+    (HEADER + 'A,FR,208-01,"15', "bad-row", 2, "quote"),
     ("PK\3\4", "bad-encoding", None, "workbook"),
     (HEADER + "A\uffff,FR,208-01", "bad-plan", None, "would not load"),
 ], ids=lambda value: str(value)[-30:].encode("unicode_escape").decode())
@@ -165,6 +198,60 @@ def test_a_whole_plan(tool):
     found = tool.json("explain", plan, "1414", "--origin", "228-01")
     assert found["partner"] == "Müller & Söhne"
     assert found["urn"] == "urn:service:sos.mountain"
+
+
+@pytest.mark.parametrize("catalogue", [[], ["--catalogue", "default"]])
+@pytest.mark.parametrize("home, plmn, row, number, service", [
+    ("UK", "234-10", ",GB,,112", "999", ""),
+    ("AU", "505-02", "A,AU,505-01,106", "000", ""),
+    ("JP", "440-10", ",JP,,110", "+81110", ".police")])
+def test_the_main_number_at_home(tool, catalogue, home, plmn, row, number,
+                                 service):
+    _, xml, _ = tool.run(
+        "import", tool.write("in.csv", HEADER + row), "--operator", home,
+        "--uri", "sip:p.example", *catalogue)
+    found = tool.json("explain", tool.write("plan.xml", xml), number,
+                      "--origin", plmn)
+    assert found["origin"] == "home" and "<catalogue" not in xml
+    assert found["urn"] == "urn:service:sos" + service
+
+
+def test_own_plmns(tool):
+    sheet = tool.write("in.csv", HEADER + "We,DE,262-01,19222,ambulance")
+    _, xml, err = tool.run("import", sheet, *OPERATOR, "--plmn",
+                           "262-01, 26206", "--plmn=901-40")
+    plan = ET.fromstring(xml)
+    assert [each.text for each in plan.iter("plmn")] == [
+        "262-01", "262-06", "901-40"]
+    assert plan.find("partner") is None and "[own-network]" in err
+    found = tool.json("explain", tool.write("plan.xml", xml), "19222",
+                      "--origin", "901-40")
+    assert (found["origin"], found["urn"]) == (
+        "home", "urn:service:sos.ambulance")
+
+
+@pytest.mark.parametrize("row, words, status, cause", [
+    (",FR,,17", "--plmn 208-01", 1, "--operator: MCC 208 is not in DE"),
+    (",FR,,17", "--plmn 262-1", 2, 'bad --plmn "262-1"'),
+    (",FR,,17", "--operator AQ", 1, "the numbers of AQ"),
+    (",FR,,17", "--sheet Europe", 1, "is for a workbook"),
+    ("A,DE,262-01 262-02", "--plmn 262-01", 1, "cell C2: 262-01 is the"),
+    ("A,DE,262-02,110,fire", "", 1, 'cell D2: 110 is "police" in all of DE')])
+def test_no_whole_plan(tool, row, words, status, cause):
+    found = tool.run("import", tool.write("in.csv", HEADER + row), *OPERATOR,
+                     *words.split())
+    assert found[:2] == (status, "") and cause in found[2]
+
+
+@pytest.mark.parametrize("rows, words, service, codes", [
+    ("A,FR,208-01,15", "--catalogue default", "ambulance", []),
+    ("A,FR,208-01,15", "--partners-only", "ambulance", []),
+    (",FR,,15,physician\nA,FR,208-01,15", "", "physician", []),
+    ("A,FR,208-01,15,general", "--catalogue default", None, []),
+    ("A,FR,208-01,15,fire", "--catalogue default", "fire", ["other-service"])])
+def test_inherited_types(tool, rows, words, service, codes):
+    lists, warnings = read(tool, HEADER + rows, *words.split())
+    assert (lists["A"][2], warnings) == ({"15": service}, codes)
 
 
 def test_a_whole_plan_on_the_catalogue(tool):

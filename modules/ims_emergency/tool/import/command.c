@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* emergency-plan import: the options and the file, around import_csv(). */
+/* emergency-plan import: the options and the file, around import_sheet(). */
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -10,10 +10,13 @@
 
 static const option_t options[] = {
 		{"encoding", "NAME", "the file's encoding, as iconv names it"},
+		{"sheet", "NAME", "read only this sheet of a workbook"},
 		{"operator", "COUNTRY", "write a whole plan for an operator there"},
 		{"uri", "URI", "that operator's P-CSCF"},
+		{"plmn", "PLMNS", "that operator's own networks; may be repeated"},
 		{"ecscf", "URI", "proceed to this E-CSCF, in place of a 380"},
-		{"catalogue", "FILE", "start each country from this catalogue"},
+		{"catalogue", "FILE",
+				"start each country from this catalogue, or \"default\""},
 		{"partners-only", NULL, "write no <country>: the plan has them"},
 		{"all", NULL, "show more than 20 messages of one kind"},
 		{NULL, NULL, NULL}};
@@ -27,10 +30,29 @@ static const char *read_uri(const arguments_t *arguments, const char *name)
 	return uri;
 }
 
+static void read_plmns(const arguments_t *arguments, import_options_t *read)
+{
+	for(size_t i = 0; i < arguments->count; i++) {
+		em_str_t list = em_trim(em_str(arguments->given[i].value));
+
+		if(strcmp(arguments->given[i].name, "plmn") != 0)
+			continue;
+		do {
+			if(read->plmn_count == IMPORT_PLMNS_MAX
+					|| !em_plmn_next(&list, &read->plmns[read->plmn_count++]))
+				usage_error(arguments,
+						"bad --plmn \"%.60s\": expected up to 256 PLMNs such "
+						"as 262-01,262-02",
+						arguments->given[i].value);
+		} while(list.len);
+	}
+}
+
 static import_options_t read_options(
 		const arguments_t *arguments, char catalogue[PATH_MAX])
 {
 	import_options_t read = {.encoding = option_value(arguments, "encoding"),
+			.sheet = option_value(arguments, "sheet"),
 			.operator_country = option_value(arguments, "operator"),
 			.uri = read_uri(arguments, "uri"),
 			.ecscf = read_uri(arguments, "ecscf"),
@@ -40,14 +62,18 @@ static import_options_t read_options(
 			.all = option_value(arguments, "all")};
 	em_place_t place;
 
-	if(!read.operator_country != !read.uri || (read.ecscf && !read.uri))
+	read_plmns(arguments, &read);
+	if(!read.operator_country != !read.uri
+			|| ((read.ecscf || read.plmn_count) && !read.uri))
 		usage_error(arguments, "a whole plan needs --operator and --uri");
 	if(read.uri && read.partners_only)
 		usage_error(arguments, "--partners-only cannot give a whole plan");
 	if(read.uri && !em_country_parse(em_str(read.operator_country), &place))
 		option_refuse(arguments, "operator", "two letters, such as DE");
 	/* A relative href would depend on where the plan is saved. */
-	if(read.catalogue
+	if(read.catalogue && strcmp(read.catalogue, "default") == 0)
+		read.catalogue = "";
+	else if(read.catalogue
 			&& !(read.catalogue = realpath(read.catalogue, catalogue)))
 		usage_error(arguments, "--catalogue %.160s: %s",
 				option_value(arguments, "catalogue"), strerror(errno));
@@ -61,24 +87,30 @@ static int run(const arguments_t *arguments)
 	import_options_t chosen = read_options(arguments, catalogue);
 	em_error_t error = {0};
 	em_buffer_t bytes;
-	bool ok = em_read_file(file, &bytes, &error);
+	bool read = em_read_file(file, &bytes, &error), ok = false;
 
-	if(ok) {
-		ok = import_csv(
+	if(read)
+		chosen.world =
+				import_world(*em_str(chosen.catalogue).s ? chosen.catalogue
+														 : command_catalogue(),
+						&error);
+	if(chosen.world) {
+		ok = import_sheet(
 				(em_str_t){bytes.s, bytes.len}, file, &chosen, stdout, stderr);
-		free(bytes.s);
 	} else {
 		report_t report = command_report(arguments, file);
 
-		report_failure(&report, "unreadable", &error);
+		report_failure(&report, read ? "bad-plan" : "unreadable", &error);
 		report_end(&report);
 	}
+	em_plan_free(chosen.world);
+	free(bytes.s);
 	return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const command_t import_command = {.name = "import",
-		.synopsis = "FILE.csv",
-		.summary = "Writes a roaming team's spreadsheet as plan XML",
+		.synopsis = "FILE",
+		.summary = "Writes a roaming team's CSV or .xlsx sheet as plan XML",
 		.exit_status = "0, or 1 if the file has errors, or 2 on bad usage",
 		.least = 1,
 		.most = 1,

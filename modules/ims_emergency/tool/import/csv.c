@@ -1,117 +1,95 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "csv.h"
+/* A CSV file as a table, by libcsv. */
+#include <csv.h>
 
-#define NO_BREAK_SPACE "\xc2\xa0"
+#include "table.h"
 
-static bool ends_cell(const csv_t *csv)
+#define STRICT (CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL)
+
+typedef struct reader
 {
-	return !csv->rest.len || csv->rest.s[0] == csv->separator
-		   || csv->rest.s[0] == '\n';
+	book_t *book;
+	table_t *table;
+	unsigned line, number; /* of the row at hand; `line` is 0 between rows */
+	size_t column;
+} reader_t;
+
+static row_t *current_row(reader_t *reader)
+{
+	return table_row(reader->book, reader->table, reader->line, reader->number);
 }
 
-static void skip_padding(csv_t *csv)
+static void on_cell(void *bytes, size_t len, void *data)
 {
-	while(!ends_cell(csv)
-			&& (em_take(&csv->rest, " ") || em_take(&csv->rest, "\t")
-					|| em_take(&csv->rest, NO_BREAK_SPACE)))
-		;
+	reader_t *reader = data;
+	const char *text = book_text(reader->book, (em_str_t){bytes, len});
+	row_t *row = text && *text ? current_row(reader) : NULL;
+
+	if(row)
+		row_put(reader->book, row, reader->column, (cell_t){text, CELL_PLAIN});
+	reader->column++;
 }
 
-/* False unless the quote closes, and if on a later line, at a cell's end. */
-static bool skip_quoted(csv_t *csv)
+static void on_row(int terminator, void *data)
 {
-	unsigned first_line = csv->line;
+	reader_t *reader = data;
 
-	while(csv->rest.len) {
-		if(em_take(&csv->rest, "\"\""))
-			continue;
-		if(em_take(&csv->rest, "\"")) {
-			skip_padding(csv);
-			return ends_cell(csv) || csv->line == first_line;
-		}
-		csv->line += csv->rest.s[0] == '\n';
-		csv->rest = em_skip(csv->rest, 1);
-	}
-	return false;
+	(void)terminator;
+	reader->line = reader->column = 0;
+	reader->number++;
 }
 
-static em_str_t take_cell(csv_t *csv, record_t *record)
+/* A quote within a cell that has none around it, as in ="000", is text. */
+static bool parse_line(struct csv_parser *parser, em_str_t line, reader_t *to)
 {
-	const char *start;
+	for(bool strict = true; line.len; strict = !strict) {
+		size_t len = strict ? line.len : 1;
 
-	skip_padding(csv);
-	start = csv->rest.s;
-	if(em_take(&csv->rest, "\"") && !skip_quoted(csv))
-		record->stray_quote = true;
-	while(!ends_cell(csv))
-		csv->rest = em_skip(csv->rest, 1);
-	return em_trim((em_str_t){start, (size_t)(csv->rest.s - start)});
-}
-
-static bool is_blank(em_str_t cell)
-{
-	for(size_t i = 0; i < cell.len; i++)
-		if(cell.s[i] != '"' && !em_is_space(cell.s[i]))
+		if(!strict && (line.s[0] != '"' || csv_error(parser) != CSV_EPARSE))
 			return false;
+		csv_set_opts(parser, strict ? STRICT : CSV_REPALL_NL);
+		line = em_skip(
+				line, csv_parse(parser, line.s, len, on_cell, on_row, to));
+	}
+	csv_set_opts(parser, STRICT);
 	return true;
 }
 
-static bool take_separator(csv_t *csv)
+/* Marks the row at hand, and has the parser start again on the next line. */
+static void give_up_row(struct csv_parser *parser, reader_t *reader)
 {
-	bool found = csv->rest.len && csv->rest.s[0] == csv->separator;
+	row_t *row = current_row(reader);
 
-	csv->rest = em_skip(csv->rest, found);
-	return found;
+	if(csv_error(parser) != CSV_EPARSE)
+		book_fail(reader->book, "no-memory", "out of memory");
+	if(row)
+		row->stray_quote = true;
+	csv_set_opts(parser, 0);
+	csv_fini(parser, NULL, NULL, NULL);
+	on_row(0, reader);
 }
 
-bool csv_next(csv_t *csv, record_t *record)
+bool csv_read(book_t *book, em_str_t text, char separator, size_t rows)
 {
-	record->count = record->filled = 0;
-	record->stray_quote = false;
-	while(csv->rest.len && !record->filled) {
-		size_t column = 0;
+	reader_t reader = {.book = book, .table = table_add(book), .number = 1};
+	struct csv_parser parser;
 
-		record->line = csv->line;
-		do {
-			em_str_t cell = take_cell(csv, record);
+	csv_init(&parser, STRICT);
+	csv_set_delim(&parser, separator);
+	csv_set_blk_size(&parser, 1 << 16);
+	for(unsigned line = 1; text.len && !book->failed
+						   && (reader.line || reader.table->count < rows);
+			line++) {
+		const char *end = memchr(text.s, '\n', text.len);
+		size_t len = end ? (size_t)(end + 1 - text.s) : text.len;
 
-			if(column < IMPORT_COLUMNS_MAX)
-				record->cell[column] = cell;
-			column++;
-			if(!is_blank(cell)) {
-				record->count = column;
-				record->filled++;
-			}
-		} while(take_separator(csv));
-		csv->line += em_take(&csv->rest, "\n");
+		reader.line = reader.line ? reader.line : line;
+		if(!parse_line(&parser, (em_str_t){text.s, len}, &reader))
+			give_up_row(&parser, &reader);
+		text = em_skip(text, len);
 	}
-	return record->filled > 0;
-}
-
-bool csv_cell(const record_t *record, int column, cell_t text)
-{
-	bool present = column >= 0 && (size_t)column < record->count
-				   && column < IMPORT_COLUMNS_MAX;
-	em_str_t cell = present ? record->cell[column] : em_str("");
-	bool quoted = em_take(&cell, "\"");
-	size_t len = 0;
-
-	for(; cell.len && len < IMPORT_CELL_MAX; cell = em_skip(cell, 1)) {
-		char c = em_is_space(cell.s[0]) ? ' ' : cell.s[0];
-
-		if(cell.len > 1 && memcmp(cell.s, NO_BREAK_SPACE, 2) == 0) {
-			cell = em_skip(cell, 1);
-			c = ' ';
-		}
-		if(quoted && c == '"') {
-			quoted = cell.len > 1 && cell.s[1] == '"';
-			if(!quoted)
-				continue;
-			cell = em_skip(cell, 1);
-		}
-		if(c != ' ' || (len && text[len - 1] != ' '))
-			text[len++] = c;
-	}
-	text[len && text[len - 1] == ' ' ? len - 1 : len] = '\0';
-	return cell.len == 0 || (quoted && em_equal(cell, "\""));
+	if(!book->failed && csv_fini(&parser, on_cell, on_row, &reader) != 0)
+		give_up_row(&parser, &reader);
+	csv_free(&parser);
+	return !book->failed;
 }

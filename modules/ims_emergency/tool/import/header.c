@@ -1,158 +1,278 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Which row is the header, what parts its cells, and which column is which. */
+/* Which row is the header, and which column is which. */
 #include "sheet.h"
 
 /* Without spaces and punctuation. Of two columns, the earlier name wins. */
-static const char *const names[COLUMN_KINDS] = {
-		[COLUMN_PARTNER] = ("partner partnername roamingpartner partners "
-							"operator operatorname networkname network carrier "
-							"betreiber partenaire opérateur operador name"),
-		[COLUMN_COUNTRY] = ("iso iso2 isocode countryiso isocountry "
-							"isocountrycode iso3166 country countrycode land "
-							"pays país pais"),
-		[COLUMN_PLMN] = "plmn plmns plmnid plmncode mccmnc vplmn",
-		[COLUMN_MCC] = "mcc mobilecountrycode",
-		[COLUMN_MNC] = "mnc mobilenetworkcode",
+static const char *const names[COLUMN_UNREAD] = {
+		[COLUMN_PARTNER] =
+				("partner partnername roamingpartner roamingpartnername "
+				 "partners operator operatorname operators mobileoperator "
+				 "networkoperator mno networkname network visitednetwork "
+				 "carrier carriername provider betreiber netzbetreiber "
+				 "partenaire opérateur operateur operador operatore name"),
+		[COLUMN_TADIG] = "tadig tadigcode tadigcodes tadigid partnertadig "
+						 "tapcode pmncode",
+		[COLUMN_COUNTRY] =
+				("iso iso2 isocode countryiso isocountry isocountrycode "
+				 "countryisocode iso3166 iso3 isoalpha2 isoalpha3 alpha2 "
+				 "alpha3 country countryname countryterritory countryregion "
+				 "visitedcountry territory destination countrycode land pays "
+				 "país pais paese"),
+		[COLUMN_PLMN] =
+				"plmn plmns plmnid plmnids plmncode mccmnc mccmncs vplmn",
+		[COLUMN_MCC] = "mcc mccs mobilecountrycode",
+		[COLUMN_MNC] = "mnc mncs mobilenetworkcode",
+		[COLUMN_SERVICE] = ("service services servicetype emergencyservice "
+							"emergencyservices emergencytype emergencycategory "
+							"emergencyservicecategory servicecategory category "
+							"urn serviceurn dienst servicio type"),
 		[COLUMN_NUMBER] =
-				("emergencynumber emergencynumbers emergencyno "
-				 "dialednumber diallednumber shortcode number numbers "
-				 "notrufnummer nummer numéro número numero"),
-		[COLUMN_SERVICE] =
-				("service services servicetype emergencyservice "
-				 "servicecategory category urn dienst servicio type")};
+				("emergencynumber emergencynumbers emergencyno emergencycode "
+				 "emergencycodes dialednumber diallednumber dialeddigits "
+				 "dialleddigits dialstring shortcode shortcodes shortnumber "
+				 "shortnumbers notrufnummer notrufnummern numérodurgence "
+				 "numérosdurgence númerodeemergencia númerosdeemergencia"),
+		[COLUMN_REMARK] = ("comment comments note notes remark remarks region "
+						   "continent source updated lastupdated date id no nr "
+						   "bemerkung kommentar commentaire")};
 
-/* The position of the cell among a column's names, or -1. */
-static int rank(const char *cell, column_t column)
+/* These may as well count the rows, so a column with a clearer name wins. */
+#define BARE_NUMBER \
+	"number numbers servicenumber nummer nummern numéro numéros número numero"
+
+typedef struct title
 {
-	em_str_t list = em_str(names[column]), name;
+	column_t kind;
+	size_t rank;
+	bool bare;
+} title_t;
+
+static size_t rank(const char *words, em_str_t key)
+{
+	em_str_t list = em_str(words), name;
+	size_t count = 0;
+
+	while(em_next_word(&list, &name)
+			&& (name.len != key.len || memcmp(name.s, key.s, key.len) != 0))
+		count++;
+	return count;
+}
+
+/* "Country (ISO)" is the country. */
+static em_str_t key_of(const char *title, text_t key)
+{
 	size_t len = 0;
-	cell_t key;
 
-	/* "Country (ISO)" is the country. */
-	for(; *cell && *cell != '('; cell++)
-		if(em_is_letter(*cell) || em_is_digit(*cell) || *cell & 0x80)
-			key[len++] = em_lower(*cell);
-	for(int i = 0; em_next_word(&list, &name); i++)
-		if(name.len == len && memcmp(name.s, key, len) == 0)
-			return i;
-	return -1;
+	for(; *title && *title != '('; title++)
+		if(strncmp(title, "’", strlen("’")) == 0)
+			title += strlen("’") - 1;
+		else if(em_is_letter(*title) || em_is_digit(*title) || *title & 0x80)
+			key[len++] = em_lower(*title);
+	return (em_str_t){key, len};
 }
 
-bool sheet_names_column(const char *cell, column_t column)
+const char *header_title(const char *cell, text_t title)
 {
-	return rank(cell, column) >= 0;
+	size_t len;
+
+	snprintf(title, sizeof(text_t), "%s", cell);
+	len = strlen(em_fold(title));
+	if(len == strspn(title, DIGITS "*#"))
+		return title;
+	while(len && strchr(DIGITS " .#*:", title[len - 1]))
+		len--;
+	if(len > 3 && has_word("no nr", (em_str_t){title + len - 2, 2})
+			&& title[len - 3] == ' ')
+		len -= 3;
+	title[len] = '\0';
+	return title;
 }
 
-/* Returns how many kinds of column the record names. */
-static int find_columns(const record_t *record, int column[COLUMN_KINDS])
+static title_t classify(const char *cell)
 {
-	int best[COLUMN_KINDS] = {0}, found = 0;
-	cell_t cell;
+	text_t text, letters, services;
+	em_str_t key, title, unknown;
+	bool numbers;
 
-	memset(column, -1, COLUMN_KINDS * sizeof(*column));
-	for(int i = 0; i < IMPORT_COLUMNS_MAX && (size_t)i < record->count; i++) {
-		csv_cell(record, i, cell);
-		em_fold(cell);
-		for(int kind = 0; kind < COLUMN_KINDS; kind++) {
-			int place = rank(cell, kind);
+	snprintf(text, sizeof(text), "%s", cell);
+	key = key_of(em_fold(text), letters);
+	for(column_t kind = 0; kind < COLUMN_SINGLES; kind++)
+		if(has_word(names[kind], key))
+			return (title_t){kind, rank(names[kind], key), false};
+	if(!key.len || has_word(names[COLUMN_REMARK], key))
+		return (title_t){.kind = *text ? COLUMN_REMARK : COLUMN_UNREAD};
+	if(key.len > 1 && span(em_str(text), DIGITS) == strlen(text))
+		return (title_t){.kind = COLUMN_OF_NUMBER};
+	numbers = has_word(names[COLUMN_NUMBER], key);
+	title = em_str(header_title(cell, text));
+	unknown = services_read(title, services);
+	key = key_of(text, letters);
+	if(services_denied(title))
+		return (title_t){.kind = COLUMN_UNREAD};
+	if(*services && strcmp(services, "sos") != 0)
+		return (title_t){.kind = COLUMN_OF_SERVICE};
+	if(has_word(names[COLUMN_SERVICE], key))
+		return (title_t){
+				COLUMN_SERVICE, rank(names[COLUMN_SERVICE], key), false};
+	if(has_word(BARE_NUMBER, key))
+		return (title_t){.kind = COLUMN_NUMBER, .bare = true};
+	numbers |= has_word(names[COLUMN_NUMBER], key)
+			   || has_word("other others", key);
+	/* "Other emergency numbers" and "General", but not "Phone number". */
+	if(!unknown.len)
+		numbers |= *services || strstr(text, "mergenc")
+				   || strstr(text, "MERGENC")
+				   || has_word("notruf othernumbers additionalnumbers "
+							   "alternativenumber secondarynumber mainnumber "
+							   "primarynumber",
+						   key);
+	return (title_t){.kind = numbers ? COLUMN_NUMBER : COLUMN_UNREAD};
+}
 
-			if(place < 0 || (column[kind] >= 0 && best[kind] <= place))
-				continue;
-			found += column[kind] < 0;
-			column[kind] = i;
-			best[kind] = place;
+int header_score(const row_t *row)
+{
+	unsigned kinds = 0;
+	int score;
+
+	for(int i = 0; i < IMPORT_COLUMNS_MAX && (size_t)i < row->count; i++)
+		kinds |= 1U << classify(row->cells[i].text).kind;
+	score = __builtin_popcount(kinds & ((1U << COLUMN_REMARK) - 1));
+	return score > 1 && kinds & ((1U << COLUMN_SERVICE) - 1) ? score : 0;
+}
+
+const row_t *header_find(const table_t *table)
+{
+	const row_t *best = NULL;
+	int most = 0;
+
+	for(size_t i = 0; i < table->count && i <= IMPORT_TITLE_ROWS_MAX; i++) {
+		int score = header_score(&table->rows[i]);
+
+		if(score > most) {
+			most = score;
+			best = &table->rows[i];
 		}
 	}
-	return found;
+	return best;
 }
 
-/* A column that goes unread is worth a word if it could be one that is missing,
- * or competes with one that is read. */
-static void warn_of_unread(sheet_t *sheet, const record_t *header)
+/* "Police", "Fire" and "Ambulance" below a merged "Emergency numbers". */
+static bool is_second_header(const row_t *row)
 {
-	const int *column = sheet->column;
-	bool missing = column[COLUMN_PARTNER] < 0 || column[COLUMN_SERVICE] < 0
-				   || (column[COLUMN_PLMN] < 0 && column[COLUMN_MCC] < 0);
-	cell_t cell;
+	int named = 0;
 
-	for(int i = 0; (size_t)i < header->count; i++) {
-		bool read = false, competes = false;
+	for(int i = 0; i < IMPORT_COLUMNS_MAX && (size_t)i < row->count; i++) {
+		column_t kind = classify(row->cells[i].text).kind;
+		column_t above = classify(row_cell(row - 1, i).text).kind;
 
-		csv_cell(header, i, cell);
-		em_fold(cell);
-		for(int kind = 0; kind < COLUMN_KINDS; kind++) {
-			read |= column[kind] == i;
-			competes |= sheet_names_column(cell, kind);
-		}
-		if(*cell && !read && (missing || competes))
-			report_warning(&sheet->report, header->line, "unread-column",
-					"column %d, \"%.60s\", is not read: %s", i + 1, cell,
-					competes ? "another holds the same"
-							 : "if it holds partners, PLMNs or services, "
-							   "name it partner, plmn or service");
+		if(strpbrk(row->cells[i].text, DIGITS)
+				|| (above < COLUMN_SERVICE && kind >= COLUMN_SERVICE
+						&& *row->cells[i].text))
+			return false;
+		named += kind < COLUMN_REMARK;
+	}
+	return named > 1;
+}
+
+/* Number 1, Service 1, Number 2, Service 2: each number has its own service. */
+static void pair_columns(header_t *header, const title_t *titles)
+{
+	int numbers[IMPORT_COLUMNS_MAX], services[IMPORT_COLUMNS_MAX];
+	int count = 0, service_count = 0;
+
+	memset(header->service, -1, sizeof(header->service));
+	for(int i = 0; i < header->width; i++)
+		if(header->kind[i] == COLUMN_NUMBER)
+			numbers[count++] = i;
+		else if(titles[i].kind == COLUMN_SERVICE)
+			services[service_count++] = i;
+	for(int i = 0; count > 1 && count == service_count && i < count; i++) {
+		header->service[numbers[i]] = services[i];
+		header->kind[services[i]] = COLUMN_SERVICE;
+		header->column[COLUMN_SERVICE] = -1;
 	}
 }
 
-static bool check_header(sheet_t *sheet, const record_t *header)
+static void name_columns(header_t *header)
 {
-	const int *column = sheet->column;
-	const char *lacks = NULL;
+	title_t titles[IMPORT_COLUMNS_MAX];
+	bool clear = false;
 
-	if(header->count > IMPORT_COLUMNS_MAX)
-		return report_error(&sheet->report, header->line, "too-large",
-				"more than %d columns", IMPORT_COLUMNS_MAX);
-	if(column[COLUMN_NUMBER] < 0)
-		lacks = "number";
-	else if(column[COLUMN_COUNTRY] < 0)
-		lacks = "country";
-	else if(column[COLUMN_PLMN] < 0
-			&& (column[COLUMN_MCC] < 0) != (column[COLUMN_MNC] < 0))
-		lacks = column[COLUMN_MCC] < 0 ? "mcc" : "mnc";
-	if(lacks)
-		return report_error(&sheet->report, header->line, "no-header",
-				"the header row has no column named %s", lacks);
-	sheet->width = header->count;
-	warn_of_unread(sheet, header);
-	return true;
-}
+	memset(header->column, -1, sizeof(header->column));
+	header->first_number = -1;
+	for(int i = 0; i < header->width; i++) {
+		title_t title = titles[i] = classify(header->title[i]);
+		int *best = &header->column[title.kind % COLUMN_SINGLES];
 
-/* Excel's "sep=;" line, which a second save may quote or pad. */
-static char stated_separator(em_str_t text)
-{
-	em_take(&text, "\"");
-	return em_take(&text, "sep=") && text.len && strchr(",;\t|:^~ ", text.s[0])
-				   ? text.s[0]
-				   : '\0';
-}
-
-/* The header is the row, and the separator the one, that names most columns. */
-bool sheet_read_header(sheet_t *sheet, em_str_t text)
-{
-	const char stated[] = {stated_separator(text), '\0'};
-	int column[COLUMN_KINDS], most = 1;
-	record_t record, header = {0};
-
-	for(const char *each = *stated ? stated : ",;\t|"; *each; each++) {
-		csv_t csv = {text, *each, 1};
-
-		for(int row = 0;
-				row <= IMPORT_TITLE_ROWS_MAX && csv_next(&csv, &record);
-				row++) {
-			int found = find_columns(&record, column);
-
-			if(found <= most)
-				continue;
-			most = found;
-			header = record;
-			sheet->csv = csv;
-			memcpy(sheet->column, column, sizeof(column));
-		}
+		clear |= title.kind == COLUMN_NUMBER && !title.bare;
+		if(title.kind < COLUMN_SINGLES
+				&& (*best < 0 || title.rank < titles[*best].rank))
+			*best = i;
 	}
-	if(header.count)
-		return check_header(sheet, &header);
-	return report_error(&sheet->report, 1, "no-header",
-			"%s: expected a row with the columns country and number, and "
-			"perhaps partner, plmn and service, below at most %d title rows",
-			em_trim(text).len ? "no header row" : "the file is empty",
-			IMPORT_TITLE_ROWS_MAX);
+	for(int i = header->width; i-- > 0;) {
+		column_t kind = titles[i].kind;
+
+		if(kind < COLUMN_SINGLES ? header->column[kind] != i
+								 : titles[i].bare && clear)
+			kind = COLUMN_UNREAD;
+		if(kind >= COLUMN_NUMBER && kind < COLUMN_REMARK)
+			header->first_number = i;
+		header->kind[i] = kind;
+	}
+	pair_columns(header, titles);
+}
+
+static const char *missing_column(const sheet_t *sheet)
+{
+	const int *column = sheet->header.column;
+	bool networks = column[COLUMN_PLMN] >= 0 || column[COLUMN_MNC] >= 0;
+
+	/* One sheet of a workbook may hold the partners, and another the numbers. */
+	if(sheet->header.first_number < 0
+			&& !(networks && sheet->book.tables->next))
+		return "number";
+	if(column[COLUMN_PLMN] >= 0 || column[COLUMN_MCC] >= 0)
+		return NULL;
+	return networks													? "mcc"
+		   : column[COLUMN_COUNTRY] < 0 && column[COLUMN_TADIG] < 0 ? "country"
+																	: NULL;
+}
+
+const row_t *header_read(sheet_t *sheet, const row_t *row, const char **lacks)
+{
+	const table_t *table = sheet->at.table;
+	const row_t *last = row;
+	header_t *header = &sheet->header;
+	size_t width;
+
+	if(row + 1 < table->rows + table->count && is_second_header(row + 1))
+		last++;
+	width = last->count > row->count ? last->count : row->count;
+	header->width =
+			width < IMPORT_COLUMNS_MAX ? (int)width : IMPORT_COLUMNS_MAX;
+	for(int i = 0; i < header->width; i++) {
+		const char *over = row > table->rows ? row_cell(row - 1, i).text : "";
+
+		header->title[i] = *row_cell(last, i).text	? row_cell(last, i).text
+						   : *row_cell(row, i).text ? row_cell(row, i).text
+						   : classify(over).kind < COLUMN_REMARK ? over
+																 : "";
+	}
+	name_columns(header);
+	if((*lacks = missing_column(sheet)))
+		return NULL;
+	if(width > IMPORT_COLUMNS_MAX)
+		sheet_refuse(sheet, "too-large", "more than 256 columns");
+	for(int i = 0; i < header->width && width <= IMPORT_COLUMNS_MAX; i++) {
+		sheet->at.column = i;
+		if(header->kind[i] == COLUMN_UNREAD && *header->title[i])
+			sheet_warn(sheet, "unread-column",
+					"the column \"%.60s\" is not read: %s", header->title[i],
+					classify(header->title[i]).kind == COLUMN_UNREAD
+							? "if it holds partners, PLMNs, numbers or "
+							  "services, name it partner, plmn, emergency "
+							  "number or service"
+							: "another holds the same");
+	}
+	return last + 1;
 }

@@ -5,68 +5,103 @@
 
 #include "engine/load/load.h"
 #include "engine/load/source.h"
-#include "engine/plan/plan.h"
 #include "sheet.h"
 
-static bool decode(
-		sheet_t *sheet, em_str_t bytes, const char *encoding, em_buffer_t *text)
+/* The plan of an operator in ZZ, which ISO 3166 gives to no country. */
+#define HOST                                                           \
+	"<emergency-plan><operator country='ZZ' uri='sip:pcscf.invalid'/>" \
+	"<policy action='reject'/><country code='ZZ'/>"
+
+em_plan_t *import_world(const char *catalogue, em_error_t *error)
 {
-	em_str_t start = bytes;
+	em_buffer_t xml = {0};
+	FILE *out = open_memstream(&xml.s, &xml.len);
+	em_plan_t *world = NULL;
+
+	em_error_in(error, catalogue);
+	em_fail(error, 0, "out of memory");
+	if(!out)
+		return NULL;
+	fputs(HOST "<countries from='catalogue'/><catalogue", out);
+	write_attribute(out, "href", catalogue);
+	fputs("/></emergency-plan>", out);
+	if(fclose(out) == 0 && xml.s)
+		world = em_plan_parse("", (em_str_t){xml.s, xml.len}, &em_heap, error);
+	free(xml.s);
+	return world;
+}
+
+/* As Excel's "sep=;" line says, which a second save may quote or pad; else the
+ * one with which a row names most columns. */
+static char find_separator(em_str_t text)
+{
+	book_t book = {.arena.allocator = &em_heap};
+	em_str_t line = text;
+	char best = ',';
+	int most = 0;
+
+	em_take(&line, "\"");
+	if(em_take(&line, "sep=") && span(line, ",;\t|:^~ "))
+		return line.s[0];
+	for(const char *each = ",;\t|"; *each; each++) {
+		const row_t *header =
+				csv_read(&book, text, *each, IMPORT_TITLE_ROWS_MAX + 1)
+						? header_find(book.tables)
+						: NULL;
+
+		if(header && header_score(header) > most) {
+			most = header_score(header);
+			best = *each;
+		}
+		book_free(&book);
+	}
+	return best;
+}
+
+static bool read_csv(sheet_t *sheet, em_str_t bytes)
+{
+	const char *encoding = sheet->options->encoding;
 	em_error_t error = {0};
 	unsigned guessed_line;
+	em_buffer_t text;
+	bool ok;
+
+	if(sheet->options->sheet)
+		return report_error(&sheet->report, 0, "no-sheet",
+				"--sheet is for a workbook, and this is none");
+	if(!em_decode(bytes, encoding, &text, &guessed_line, &error))
+		return report_failure(&sheet->report, "bad-encoding", &error);
+	/* libcsv takes only single bytes for the padding around quotes. */
+	for(char *at = text.s; (at = strstr(at, NO_BREAK_SPACE));)
+		memset(at, ' ', strlen(NO_BREAK_SPACE));
+	if(guessed_line && encoding)
+		report_error(&sheet->report, guessed_line, "bad-encoding",
+				"bytes that are not %.40s", encoding);
+	else if(guessed_line)
+		report_warning(&sheet->report, guessed_line, "guessed-encoding",
+				"the file is not UTF-8, and was read as Windows-1252; if names "
+				"come out wrong, give --encoding");
+	bytes = (em_str_t){text.s, text.len};
+	ok = !sheet->report.errors
+		 && csv_read(&sheet->book, bytes, find_separator(bytes), SIZE_MAX);
+	free(text.s);
+	return ok;
+}
+
+static bool read_book(sheet_t *sheet, em_str_t bytes)
+{
+	em_str_t start = bytes;
 
 	if(bytes.len > EM_FILE_MAX)
 		return report_error(&sheet->report, 0, "too-large",
 				"the file is larger than 32 MiB");
-	if(em_take(&start, "pk\3\4") || em_take(&start, "\xd0\xcf\x11\xe0"))
+	if(em_take(&start, "\xd0\xcf\x11\xe0"))
 		return report_error(&sheet->report, 0, "bad-encoding",
-				"this is a workbook; save the sheet as CSV");
-	if(!em_decode(bytes, encoding, text, &guessed_line, &error))
-		return report_failure(&sheet->report, "bad-encoding", &error);
-	if(guessed_line && encoding)
-		return report_error(&sheet->report, guessed_line, "bad-encoding",
-				"bytes that are not %.40s", encoding);
-	if(guessed_line)
-		report_warning(&sheet->report, guessed_line, "guessed-encoding",
-				"the file is not UTF-8, and was read as Windows-1252; if names "
-				"come out wrong, give --encoding");
-	return true;
-}
-
-/* A plan needs its operator's country, and that needs numbers. */
-static bool add_own_country(sheet_t *sheet, const import_options_t *options)
-{
-	item_t item = {.partner = "", .services = ""}, other;
-
-	sheet->line = 0;
-	if(!sheet_country(sheet, options->operator_country, item.country))
-		return false;
-	for(size_t i = 0; i < sheet->count; i++)
-		if(sheet->items[i].kind == ITEM_NUMBER && !*sheet->items[i].partner
-				&& strcmp(sheet->items[i].country, item.country) == 0)
-			return true;
-	if(options->catalogue)
-		return sheet_add(sheet, item);
-	report_warning(&sheet->report, 0, "own-numbers-added",
-			"no row has numbers for all of %s, so it gets 112 and 911; add the "
-			"others, or give --catalogue",
-			item.country);
-	item.kind = ITEM_NUMBER;
-	other = item;
-	item.text = "112";
-	other.text = "911";
-	return sheet_add(sheet, item) && sheet_add(sheet, other);
-}
-
-static bool check_partners_only(sheet_t *sheet)
-{
-	for(const item_t *item = sheet->items; item < sheet->items + sheet->count;
-			item++)
-		if(item->kind == ITEM_NUMBER && !*item->partner)
-			report_error(&sheet->report, item->line, "no-partner",
-					"%s is for all of %s, and --partners-only would drop it",
-					item->text, item->country);
-	return !sheet->report.errors;
+				"this is an .xls workbook, or one with a password; save it as "
+				".xlsx without a password, or as CSV");
+	return em_take(&start, "pk\3\4")
+				   ? xlsx_read(&sheet->book, bytes, sheet->options->sheet)
+				   : read_csv(sheet, bytes);
 }
 
 /* `before` and `after` are written around the sheet. */
@@ -85,21 +120,18 @@ static bool render(sheet_t *sheet, const import_options_t *options,
 	return ok || report_error(&sheet->report, 0, "no-memory", "out of memory");
 }
 
-/* The loader has the last word on what is a plan. A fragment is tried in the
- * plan of an operator in ZZ, which ISO 3166 gives to no country. */
+/* The loader has the last word on what is a plan. */
 static bool check_loads(sheet_t *sheet, import_options_t options)
 {
-	static const char host[] =
-			"<emergency-plan><operator country='ZZ' uri='sip:pcscf.invalid'/>"
-			"<policy action='reject'/><country code='ZZ'/>";
 	bool whole = options.operator_country != NULL;
 	em_buffer_t xml = {0};
 	em_plan_t *plan = NULL;
 	em_error_t error;
 
 	options.partners_only = false;
-	options.catalogue = whole ? options.catalogue : NULL;
-	if(render(sheet, &options, whole ? "" : host,
+	options.catalogue =
+			whole && options.catalogue ? options.world->catalogue_path : NULL;
+	if(render(sheet, &options, whole ? "" : HOST,
 			   whole ? "" : "</emergency-plan>", &xml)) {
 		em_fail(&error, 0, "it would be larger than 32 MiB");
 		if(xml.len <= EM_FILE_MAX)
@@ -114,31 +146,31 @@ static bool check_loads(sheet_t *sheet, import_options_t options)
 	return !sheet->report.errors;
 }
 
-bool import_csv(em_str_t bytes, const char *name,
+bool import_sheet(em_str_t bytes, const char *name,
 		const import_options_t *options, FILE *out, FILE *messages)
 {
-	sheet_t sheet = {
+	sheet_t sheet = {.options = options,
 			.report = report_begin(name, options->json ? out : NULL, messages),
-			.arena.allocator = &em_heap};
-	em_buffer_t text = {0}, xml = {0};
+			.book.arena.allocator = &em_heap};
+	em_buffer_t xml = {0};
 	bool ok;
 
 	sheet.report.all = options->all;
-	if(decode(&sheet, bytes, options->encoding, &text)
-			&& sheet_read_header(&sheet, (em_str_t){text.s, text.len})
-			&& sheet_read_rows(&sheet)
-			&& (!options->operator_country || add_own_country(&sheet, options))
-			&& (!options->partners_only || check_partners_only(&sheet))
-			&& sheet_settle(&sheet) && check_loads(&sheet, *options))
+	if(read_book(&sheet, bytes))
+		sheet_read_tables(&sheet);
+	if(!sheet.report.errors && !sheet.book.failed && sheet_settle(&sheet)
+			&& check_loads(&sheet, *options))
 		render(&sheet, options, "", "", &xml);
+	if(sheet.book.failed)
+		report_failure(&sheet.report, sheet.book.failed, &sheet.book.error);
 	ok = report_end(&sheet.report);
 	if(ok && options->json)
 		report_text_result(&sheet.report, "xml", xml.s);
 	else if(ok)
 		fwrite(xml.s, 1, xml.len, out);
 	free(xml.s);
-	free(text.s);
 	free(sheet.items);
-	em_arena_free(&sheet.arena);
+	free(sheet.names);
+	book_free(&sheet.book);
 	return ok;
 }

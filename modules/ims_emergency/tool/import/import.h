@@ -5,32 +5,44 @@
 
 #include <stdio.h>
 
-#include "engine/base/text.h"
+#include "engine/plan/plan.h"
 
 enum
 {
 	IMPORT_COLUMNS_MAX = 256,
 	IMPORT_CELL_MAX = 1023, /* bytes, in a column that is read */
+	IMPORT_CELLS_MAX = 10000000,
 	IMPORT_TITLE_ROWS_MAX = 50,
-	IMPORT_VALUES_MAX = 200000 /* numbers and PLMNs; as many rows */
+	IMPORT_VALUES_MAX = 200000, /* numbers and PLMNs; as many rows */
+	IMPORT_PLMNS_MAX = 256		/* in a cell, and of the operator */
 };
 
-/* All zero is the default. */
+/* Zero is the default for all but `world`. */
 typedef struct import_options
 {
-	const char *encoding; /* NULL: as the bytes show */
+	const em_plan_t *world; /* from import_world() */
+	const char *encoding;	/* NULL: as the bytes show */
+	const char *sheet;		/* NULL: all of a workbook's */
 	/* A country and a SIP URI, both or neither: write a whole plan. */
 	const char *operator_country, *uri;
-	const char *ecscf;	   /* that plan proceeds to it; NULL: it rejects */
-	const char *catalogue; /* a path: countries start from that catalogue */
-	bool partners_only;	   /* for a plan that has the countries already */
-	bool json; /* the XML and the messages as one document on `out` */
-	bool all;  /* no limit on the messages of one kind */
+	em_plmn_t plmns[IMPORT_PLMNS_MAX]; /* that operator's own */
+	size_t plmn_count;
+	const char *ecscf; /* that plan proceeds to it; NULL: it rejects */
+	/* Countries start from the catalogue at this path; "" is the default. */
+	const char *catalogue;
+	bool partners_only; /* for a plan that has the countries already */
+	bool json;			/* the XML and the messages as one document on `out` */
+	bool all;			/* no limit on the messages of one kind */
 } import_options_t;
 
-/* `name` is for messages. False, with no XML written, after any error. It
- * opens no file but the catalogue, never exits and keeps no memory. */
-bool import_csv(em_str_t bytes, const char *name,
+/* All countries of a catalogue as a plan, which the caller frees. The importer
+ * knows MCCs and emergency numbers from it. */
+em_plan_t *import_world(const char *catalogue, em_error_t *error);
+
+/* Reads CSV or .xlsx. `name` is for messages. False, with no XML written, after
+ * any error. It opens no file but the catalogue and the names of countries,
+ * never exits and keeps no memory. */
+bool import_sheet(em_str_t bytes, const char *name,
 		const import_options_t *options, FILE *out, FILE *messages);
 
 #endif

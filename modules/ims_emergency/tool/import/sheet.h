@@ -3,23 +3,50 @@
 #ifndef TOOL_SHEET_H
 #define TOOL_SHEET_H
 
-#include "csv.h"
-#include "engine/base/arena.h"
-#include "engine/request/identifier.h"
-#include "engine/request/place.h"
+#include <stdint.h>
+
+#include "table.h"
 #include "tool/common/report.h"
+
+#define DIGITS "0123456789"
+#define MAIN_SERVICES "police ambulance fire"
+#define AS_TEXT "format the column as text and type it again"
+#define SHOWN(text) (int)((text).len < 60 ? (text).len : 60), (text).s
 
 typedef enum column
 {
+	/* A table has at most one of each of these. */
 	COLUMN_PARTNER,
+	COLUMN_TADIG,
 	COLUMN_COUNTRY,
 	COLUMN_PLMN,
 	COLUMN_MCC,
 	COLUMN_MNC,
-	COLUMN_NUMBER,
 	COLUMN_SERVICE,
-	COLUMN_KINDS
+	COLUMN_SINGLES,
+	COLUMN_NUMBER = COLUMN_SINGLES,
+	COLUMN_OF_SERVICE, /* "Police": its numbers, or ticks */
+	COLUMN_OF_NUMBER,  /* "112": ticks */
+	COLUMN_REMARK,
+	COLUMN_UNREAD
 } column_t;
+
+typedef struct header
+{
+	int column[COLUMN_SINGLES]; /* the position of each, or -1 */
+	int width, first_number;	/* the latter is -1 where there is none */
+	column_t kind[IMPORT_COLUMNS_MAX];
+	const char *title[IMPORT_COLUMNS_MAX];
+	int service[IMPORT_COLUMNS_MAX]; /* a number column's very own, or -1 */
+} header_t;
+
+/* What a message is about. */
+typedef struct position
+{
+	const table_t *table; /* NULL for the options */
+	unsigned line, row;
+	int column; /* -1 for the whole row */
+} position_t;
 
 /* One thing that a row says of a country or a partner. */
 typedef struct item
@@ -33,42 +60,123 @@ typedef struct item
 		ITEM_NUMBER
 	} kind;
 	const char *text;
-	const char *services; /* words */
-	unsigned line;
+	const char *services; /* words; empty where the sheet does not say */
+	position_t at;
+	size_t order;
 } item_t;
+
+/* What a row leaves to the one below it. */
+typedef struct context
+{
+	item_t list;
+	bool named;	  /* the partner has a name other than its PLMN */
+	bool refused; /* the rows that depend on it need no message */
+	text_t mcc;
+	const row_t *numbers; /* the list's latest row with numbers, or NULL */
+} context_t;
+
+typedef struct networks
+{
+	em_plmn_t plmn[IMPORT_PLMNS_MAX];
+	size_t count;
+} networks_t;
 
 typedef struct sheet
 {
+	const import_options_t *options;
 	report_t report;
-	csv_t csv;
-	int column[COLUMN_KINDS]; /* the position of each, or -1 */
-	size_t width;
-	unsigned line; /* of the row at hand */
-	em_arena_t arena;
-	item_t *items; /* on the heap */
-	size_t count, values;
-	bool stopped; /* by a limit, or for want of memory */
+	book_t book;
+	header_t header;
+	position_t at;
+	char home[3];		/* the operator's country, or empty */
+	struct name *names; /* of countries; on the heap, read when needed */
+	item_t *items;		/* on the heap */
+	size_t name_count, count, values;
 } sheet_t;
 
-/* Whatever is false here has reported why. */
+/* Whatever is false here has reported why, or has failed the book. */
 
-/* sheet_header.c: finds the separator and the columns, and moves past them. */
-bool sheet_read_header(sheet_t *sheet, em_str_t text);
-bool sheet_names_column(const char *cell, column_t column);
-
-/* sheet_cells.c. Each takes a cell that has been through em_fold(). */
-bool sheet_country(sheet_t *sheet, const char *cell, char country[3]);
-bool sheet_plmn(sheet_t *sheet, em_str_t *cell, em_plmn_t *plmn);
-bool sheet_mcc_mnc(sheet_t *sheet, em_str_t mcc, em_str_t mnc, em_plmn_t *plmn);
-bool sheet_number(sheet_t *sheet, em_str_t *cell, em_identifier_t *number);
-void sheet_services(sheet_t *sheet, em_str_t cell, cell_t services);
-
-/* sheet_rows.c */
-bool sheet_read_rows(sheet_t *sheet);
+/* sheet.c. A message starts with the name of the cell at `sheet->at`. */
+bool sheet_say(sheet_t *sheet, severity_t severity, const char *code,
+		const char *format, ...) __attribute__((format(printf, 4, 5)));
+#define sheet_refuse(sheet, ...) sheet_say(sheet, SEVERITY_ERROR, __VA_ARGS__)
+#define sheet_warn(sheet, ...) sheet_say(sheet, SEVERITY_WARNING, __VA_ARGS__)
+const char *position_text(position_t at, char text[128]);
 bool sheet_add(sheet_t *sheet, item_t item);
 
-/* sheet_xml.c */
+/* The country in the catalogue and its number there, or NULL. */
+const em_list_t *sheet_known_country(const sheet_t *sheet, const char *code);
+const em_entry_t *sheet_known_number(
+		const sheet_t *sheet, const char *country, const char *number);
+
+/* 112 or 911, which TS 22.101 10.1.1 makes emergency numbers everywhere. */
+bool is_universal(em_str_t number);
+size_t span(em_str_t text, const char *symbols);
+
+/* Whether the word, in any letter case, is one of the lower-case `words`. */
+bool has_word(const char *words, em_str_t word);
+
+/* Undoes a number format, as in 112.0, or a mark that keeps a cell as text, as
+ * in '000 and ="000". True for such a mark: no zero has been lost then. */
+bool unformat(em_str_t *cell);
+
+/* header.c. A row names how many kinds of column; 0 if it can be no header. */
+int header_score(const row_t *row);
+const row_t *header_find(const table_t *table);
+
+/* A title without the end of "Number 2" and "Police No.". */
+const char *header_title(const char *cell, text_t title);
+
+/* Gives the row after the header, or NULL and the cause. */
+const row_t *header_read(sheet_t *sheet, const row_t *row, const char **lacks);
+
+/* countries.c. The first says nothing of a name that it does not know. */
+bool country_named(sheet_t *sheet, em_str_t name, char country[3]);
+bool sheet_country(sheet_t *sheet, const char *cell, char country[3]);
+
+/* `country` comes as that of the row above, or empty. */
+bool sheet_country_of(
+		sheet_t *sheet, unsigned mcc, const char *tadig, char country[3]);
+bool sheet_check_mcc(sheet_t *sheet, unsigned mcc, const char *country);
+
+/* networks.c. Without an MNC, the second gives the MCCs alone. */
+bool sheet_plmns(sheet_t *sheet, const char *cell, networks_t *networks);
+bool sheet_mcc_mncs(
+		sheet_t *sheet, const char *mcc, cell_t mncs, networks_t *networks);
+
+/* services.c. Gives the first word that it does not know; empty if none. */
+em_str_t services_read(em_str_t words, text_t services);
+bool services_add(text_t services, em_str_t more);
+size_t services_in(em_str_t words);
+size_t services_shared(const char *some, const char *others);
+bool services_denied(em_str_t words);
+
+/* A number's services in the catalogue: "" for plain sos, NULL if unlisted. */
+const char *services_known(
+		const sheet_t *sheet, const item_t *number, text_t services);
+
+/* Gives the items from `first` on the services of another cell: all to one
+ * number, one to all numbers, or one to each in order. */
+bool sheet_type_numbers(sheet_t *sheet, size_t first, em_str_t words);
+
+/* numbers.c. Adds a cell's numbers to a list. `services` is the text of the
+ * row's service cell, or the column's title. */
+bool sheet_numbers(
+		sheet_t *sheet, item_t list, cell_t cell, const char *services);
+
+/* rows.c. `row` comes as the row above has left it. */
+bool sheet_read_row(sheet_t *sheet, const row_t *source, context_t *row);
+
+/* walk.c */
+void sheet_read_tables(sheet_t *sheet);
+
+/* settle.c: puts the items in the order of a plan, each number once. */
 bool sheet_settle(sheet_t *sheet);
+bool sheet_is_home(const sheet_t *sheet, const item_t *item);
+const item_t *end_of_list(const item_t *first, const item_t *end);
+
+/* xml.c */
+void write_attribute(FILE *out, const char *name, const char *value);
 void sheet_write(
 		const sheet_t *sheet, const import_options_t *options, FILE *out);
 

@@ -1,0 +1,232 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The words that people have for services, and which number gets which. */
+#include "engine/request/service.h"
+#include "sheet.h"
+
+/* Each service, with the words that stand for it. */
+static const char *const service_words[] = {
+		("police polizei policia policía polícia polizia politie gendarmerie "
+		 "carabinieri"),
+		("ambulance ambulances medical ems samu rettungsdienst rettung notarzt "
+		 "krankenwagen ambulancia ambulanza ambulanz"),
+		"fire firefighters feuerwehr pompiers bomberos bombeiros brandweer",
+		"marine coast coastguard maritime sea küstenwache",
+		"mountain bergrettung bergwacht", "gas", "poison", "physician",
+		"animal-control", "ecall", "ecall.manual", "ecall.automatic",
+		"sos general generic universal unified all any allgemein"};
+
+/* They say nothing of the service, as in "fire brigade" and "112 (mobile)". */
+static const char fillers[] =
+		"emergency emergencies brigade guard rescue service services "
+		"department dept number numbers notruf none and or und oder et ou y o "
+		"for from also dial call mobile mobiles gsm phone phones european eu "
+		"national local main primary secondary other additional alternative "
+		"alternate";
+
+bool services_add(text_t services, em_str_t more)
+{
+	for(em_str_t word; em_next_word(&more, &word);) {
+		size_t len = strlen(services);
+
+		if(has_word(services, word))
+			continue;
+		if(len + word.len >= IMPORT_CELL_MAX)
+			return false;
+		if(len)
+			services[len++] = ' ';
+		for(size_t i = 0; i < word.len; i++)
+			services[len++] = em_lower(word.s[i]);
+		services[len] = '\0';
+	}
+	return true;
+}
+
+size_t services_shared(const char *some, const char *others)
+{
+	em_str_t list = em_str(some), word;
+	size_t count = 0;
+
+	while(em_next_word(&list, &word))
+		count += has_word(others, word);
+	return count;
+}
+
+/* A free word would become a sub-service that no handset knows, and its 380 a
+ * normal call on CS. So only a URN, or a name under sos, is taken on trust. */
+static bool add_word(em_str_t word, text_t services)
+{
+	bool spelled_out = em_take(&word, EM_SOS ".") || em_take(&word, "sos.");
+	em_str_t rest = word;
+	em_identifier_t urn;
+
+	em_take(&word, EM_SERVICE_TREE);
+	for(size_t i = 0; i < EM_COUNT(service_words); i++)
+		if(has_word(service_words[i], word))
+			return services_add(
+					services, (em_str_t){service_words[i],
+									  strcspn(service_words[i], " ")});
+	return has_word(fillers, word)
+		   || ((spelled_out || em_take(&rest, "country-specific."))
+				   && em_service_parse(word, &urn)
+				   && services_add(services, word));
+}
+
+static bool take_word(em_str_t *text, const char *separators, em_str_t *word)
+{
+	while(span(*text, separators) || span(*text, ":.-="))
+		*text = em_skip(*text, 1);
+	for(*word = (em_str_t){text->s, 0};
+			word->len < text->len && !strchr(separators, text->s[word->len]);)
+		word->len++;
+	*text = em_skip(*text, word->len);
+	while(word->len && strchr(":.-=", word->s[word->len - 1]))
+		word->len--;
+	return word->len > 0;
+}
+
+#define SEPARATORS " \n,;/|+&()[]"
+
+em_str_t services_read(em_str_t words, text_t services)
+{
+	em_str_t unknown = {"", 0}, word, half;
+
+	*services = '\0';
+	while(take_word(&words, SEPARATORS, &word))
+		if(!add_word(word, services))
+			for(em_str_t rest = word; take_word(&rest, "-", &half);)
+				if(!add_word(half, services) && !unknown.len)
+					unknown = word;
+	return unknown;
+}
+
+bool services_denied(em_str_t words)
+{
+	for(em_str_t word; take_word(&words, SEPARATORS "-", &word);)
+		if(has_word("non not no nonemergency nicht kein except withdrawn "
+					"obsolete old removed",
+				   word))
+			return true;
+	return false;
+}
+
+size_t services_in(em_str_t words)
+{
+	text_t services;
+
+	services_read(words, services);
+	return services_shared(services, services);
+}
+
+const char *services_known(
+		const sheet_t *sheet, const item_t *number, text_t services)
+{
+	const em_entry_t *entry =
+			sheet_known_number(sheet, number->country, number->text);
+
+	if(!entry)
+		return NULL;
+	services_read(
+			em_str(entry->services ? entry->services : entry->urn), services);
+	return strcmp(services, "sos") == 0 ? "" : services;
+}
+
+static size_t split(em_str_t text, const char *marks, em_str_t *groups)
+{
+	size_t count = 0;
+
+	for(size_t len; text.len; text = em_skip(text, len + (len < text.len))) {
+		int depth = 0;
+
+		for(len = 0;
+				len < text.len && (depth > 0 || !strchr(marks, text.s[len]));
+				len++)
+			depth += (text.s[len] == '(') - (text.s[len] == ')');
+		if(em_trim((em_str_t){text.s, len}).len)
+			groups[count++] = em_trim((em_str_t){text.s, len});
+	}
+	return count;
+}
+
+/* Whether the numbers reach every service, as "999, 112" with "Police, Fire,
+ * Ambulance" do. */
+static bool are_general(const sheet_t *sheet, const item_t *items,
+		size_t numbers, em_str_t words)
+{
+	size_t universal = 0;
+	text_t services;
+
+	for(size_t i = 0; i < numbers; i++) {
+		const char *known = services_known(sheet, &items[i], services);
+
+		if(!known || *known)
+			return false;
+		universal += is_universal(em_str(items[i].text));
+	}
+	services_read(words, services);
+	return services_shared(MAIN_SERVICES, services) == 3
+		   && (universal > 1 || (universal && numbers != services_in(words)));
+}
+
+/* Two lists need not be in one order, so the catalogue must not object. */
+static bool are_paired(const sheet_t *sheet, const item_t *items,
+		size_t numbers, em_str_t words, em_str_t *groups)
+{
+	static const char *const marks[] = {"\n", ";|", ",", "/"};
+	size_t count = 1, mark = 0;
+
+	while(count == 1 && mark < EM_COUNT(marks))
+		count = split(words, marks[mark++], groups);
+	/* Two numbers may both be for "Fire/Ambulance". */
+	if(count != numbers || (count == 2 && *marks[mark - 1] == '/'))
+		return false;
+	for(size_t i = 0; i < numbers; i++) {
+		text_t buffer, stated;
+		const char *known = em_str(services_known(sheet, &items[i], buffer)).s;
+
+		services_read(groups[i], stated);
+		if(*known && *stated && !services_shared(stated, known)
+				&& strcmp(stated, "sos") != 0)
+			return false;
+	}
+	return true;
+}
+
+bool sheet_type_numbers(sheet_t *sheet, size_t first, em_str_t words)
+{
+	em_str_t groups[IMPORT_CELL_MAX / 2 + 1];
+	item_t *items = sheet->items + first;
+	size_t numbers = sheet->count - first, typed = 0;
+	bool shared, paired;
+	text_t services;
+
+	if(services_denied(words))
+		return sheet_refuse(sheet, "ambiguous-service",
+				"\"%.*s\" may mean that it is no emergency number: take the "
+				"number out, or name its service",
+				SHOWN(words));
+	for(size_t i = 0; i < numbers; i++)
+		typed += *items[i].services != '\0';
+	if(typed == numbers || !words.len)
+		return true;
+	shared = numbers == 1 || are_general(sheet, items, numbers, words);
+	paired = !shared && are_paired(sheet, items, numbers, words, groups);
+	if(!shared && !paired && services_in(words) > 1)
+		return sheet_refuse(sheet, "ambiguous-service",
+				"\"%.*s\" does not show which of %zu numbers has which "
+				"service: give one for each, in their order and with commas",
+				SHOWN(words), numbers);
+	for(size_t i = 0; i < numbers; i++) {
+		em_str_t group = paired ? groups[i] : words;
+		em_str_t unknown = services_read(group, services);
+
+		if(unknown.len)
+			sheet_warn(sheet, "unknown-service",
+					"%s is imported without the service \"%.*s\": \"%.*s\" is "
+					"not known",
+					items[i].text, SHOWN(group), SHOWN(unknown));
+		else if(!*items[i].services)
+			items[i].services =
+					em_str(book_text(&sheet->book, em_str(services))).s;
+	}
+	return true;
+}
