@@ -70,6 +70,7 @@ MODULE_VERSION
 
 FUNCTIONS(WRAPPERS)
 
+static int w_relay_and_exit(sip_msg_t *msg, char *unused1, char *unused2);
 static int w_save(sip_msg_t *msg, char *unused1, char *unused2);
 static int ki_save(sip_msg_t *msg);
 static int w_set(sip_msg_t *msg, char *key, char *value);
@@ -103,6 +104,7 @@ static cmd_export_t cmds[] = {
 			ROUTES | TM_ONREPLY_ROUTE},
 	/* A named route counts as a request route, wherever it is called from. */
 	{"emergency_save", w_save, 0, NULL, NULL, REQUEST_ROUTE | ONREPLY_ROUTE},
+	{"emergency_relay_and_exit", w_relay_and_exit, 0, NULL, NULL, ROUTES},
 	FUNCTIONS(SCRIPT_EXPORT)
 	{"bind_ims_emergency", (cmd_function)(void (*)(void))bind_ims_emergency, 0,
 			NULL, NULL, 0},
@@ -162,6 +164,14 @@ struct module_exports exports = {
 	.destroy_mod_f = store_destroy
 };
 /* clang-format on */
+
+/* 0 ends the script. An `if` there would cost every ordinary request more than
+ * the function does. */
+static int w_relay_and_exit(sip_msg_t *msg, char *unused1, char *unused2)
+{
+	(void)unused1, (void)unused2;
+	return relay_request(msg) ? 0 : -1;
+}
 
 static int w_save(sip_msg_t *msg, char *unused1, char *unused2)
 {

@@ -156,7 +156,7 @@ static inline em_str_t mark_key(const sip_msg_t *msg, char key[KEY_SIZE])
 {
 	const struct ip_addr *address = &msg->rcv.src_ip;
 	const stated_t *stated = call_stated(msg);
-	char *out = em_put(key, "sos ");
+	char *out = em_put(key, "!");
 
 	if(stated && stated->source[0])
 		out = stpcpy(out, stated->source);

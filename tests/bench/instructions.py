@@ -70,7 +70,7 @@ def report() -> list[str]:
             *compare([Request("ordinary, in a transaction", ORDINARY.uri,
                               ORDINARY.headers, 404)], "STATEFUL"),
             *compare([Request("ordinary, through the include", ORDINARY.uri,
-                              ORDINARY.headers, 404, share=1)],
+                              ORDINARY.headers, 404, budget=2000)],
                      module="INCLUDE"),
             *compare([each for each in REQUESTS if each.status == 380]),
             *compare([ABROAD._replace(name="380, abroad, no log line",
