@@ -100,7 +100,8 @@ def items(table: Node, prefix: str, taken: set[str]) -> str:
     sections = ""
     for row in body.children:
         title, *cells = map(inside, row.children)
-        anchor = prefix + re.findall(r"\w+", row.children[0].children[0].content)[0]
+        name = row.children[0].children[0].content
+        anchor = prefix + re.findall(r"\w+", name)[0]
         sections += section(title, "".join(
             f"<para><emphasis>{label}:</emphasis> {cell}</para>\n"
             for label, cell in zip(labels, cells) if cell),
