@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "resume.h"
+
+#include "../tm/sip_msg.h"
+#include "call.h"
+
+bool resume_reply(sip_msg_t *reply)
+{
+	tm_cell_t *t = call_transaction();
+	int branch = call_tm()->t_gett_branch();
+	sip_msg_t *copy;
+
+	if(!t || branch < 0 || !(reply->msg_flags & FL_RPL_SUSPENDED))
+		return false;
+	/* Cancelling has cleared the flag only in tm's copy. */
+	if((copy = t->uac[branch].reply)) {
+		if(copy->msg_flags & FL_RPL_SUSPENDED)
+			return false;
+		sip_msg_free(copy);
+	}
+	t->uac[branch].reply = NULL;
+	t->uac[branch].end_reply = NULL;
+	t->flags &= ~T_ASYNC_SUSPENDED;
+	reply->msg_flags &= ~FL_RPL_SUSPENDED;
+	return true;
+}
