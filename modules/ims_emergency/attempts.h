@@ -38,11 +38,12 @@ typedef struct attempts
 	int first_branch;
 	unsigned script_fr, script_fr_inv;
 	int failure_route;
+
+	/* What the script has done to the request, where tm does not keep it. */
+	bool remembered;
 	struct socket_info *socket;
 	snd_flags_t send_flags;
 	unsigned long long message_flags;
-
-	/* The script's edits, where tm does not keep them. */
 	bool edits_unsaved, edits_saved, edits_lost;
 	struct lump *header_edits, *body_edits;
 

@@ -177,6 +177,7 @@ void branch_write_headers(
 
 void branch_remember(const sip_msg_t *msg, attempts_t *attempts)
 {
+	attempts->remembered = true;
 	attempts->socket = msg->force_send_socket;
 	attempts->send_flags = msg->fwd_send_flags;
 	attempts->message_flags = msg->msg_flags & CARRIED_FLAGS;
@@ -198,7 +199,7 @@ static void recall_edits(sip_msg_t *msg, const attempts_t *attempts)
 void branch_recall(sip_msg_t *msg, const attempts_t *attempts)
 {
 	recall_edits(msg, attempts);
-	if(!attempts->started)
+	if(!attempts->remembered)
 		return;
 	set_force_socket(msg, attempts->socket);
 	msg->fwd_send_flags = attempts->send_flags;
@@ -239,8 +240,12 @@ static int around_route(sip_msg_t *msg, unsigned when, void *unused)
 		return 1;
 	attempts = &verdict->attempts;
 	if(when & PRE_SCRIPT_CB) {
-		recall_edits(msg, attempts);
-	} else if(attempts->edits_unsaved || t->flags & T_ASYNC_SUSPENDED) {
+		branch_recall(msg, attempts);
+		return 1;
+	}
+	if(t->flags & T_ASYNC_SUSPENDED)
+		branch_remember(msg, attempts);
+	if(attempts->edits_unsaved) {
 		attempts->edits_unsaved = false;
 		attempts->edits_lost |= !save_edits(msg, attempts);
 	}

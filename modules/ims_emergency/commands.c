@@ -4,6 +4,7 @@
 #include "../../core/config.h"
 #include "health.h"
 #include "overload.h"
+#include "relay.h"
 #include "report.h"
 #include "store.h"
 #include "verdict.h"
@@ -49,14 +50,43 @@ void command_reload(rpc_t *rpc, void *context)
 		rpc->fault(context, 500, "%s", status.last_error);
 }
 
-/* The next argument, or `absent`. kamcmd sends 112 as a number. */
-static em_str_t argument(rpc_t *rpc, void *context, const char *absent)
+/* False if none is left. kamcmd sends 112 as a number. */
+static bool argument(rpc_t *rpc, void *context, em_str_t *value)
 {
 	str text = STR_NULL;
+	bool given = rpc->scan(context, "*.S", &text) == 1;
 
-	return rpc->scan(context, "*.S", &text) == 1 && text.len > 0
-				   ? (em_str_t){text.s, (size_t)text.len}
-				   : em_str(absent);
+	*value = text.len > 0 ? (em_str_t){text.s, (size_t)text.len} : em_str("");
+	return given;
+}
+
+/* The arguments after the URI that may go without their key, in their order. */
+static const struct
+{
+	const char *key, *fault;
+} facts[] = {
+		{"origin", "bad ORIGIN: expected a PLMN such as 208-01, a country such "
+				   "as FR, or unknown"},
+		{"access",
+				"bad ACCESS: expected geran, utran, eutran, nr, wlan, fixed, "
+				"webrtc or unknown"},
+		{"registration",
+				"bad REGISTRATION: expected normal, emergency or none"},
+		{"subscriber", "bad SUBSCRIBER: expected a PLMN such as 208-01, a home "
+					   "domain, or unknown"},
+		{"media", "bad MEDIA: expected ps or cs"}};
+
+static bool set_fact(em_request_t *request, em_str_t key, em_str_t value)
+{
+	int access = em_name_index(value, em_access_names);
+
+	if(em_equal(key, "access")) {
+		request->access = MAX(access, 0);
+		return access >= 0;
+	}
+	return (em_equal(value, "unknown")
+				   && (em_equal(key, "origin") || em_equal(key, "subscriber")))
+		   || em_facts_set(&request->facts, key, value);
 }
 
 /* NULL, or what is wrong with the arguments. Each is used before the next is
@@ -64,26 +94,36 @@ static em_str_t argument(rpc_t *rpc, void *context, const char *absent)
 static const char *read_check(rpc_t *rpc, void *context, em_request_t *request,
 		char uri[MAX_URI_SIZE])
 {
-	em_str_t text = argument(rpc, context, "");
-	int access;
+	size_t position = 0;
+	em_str_t text;
 
-	if(text.len == 0 || text.len > MAX_URI_SIZE)
-		return "expected URI [ORIGIN [ACCESS [REGISTRATION]]]";
+	if(!argument(rpc, context, &text) || !text.len || text.len > MAX_URI_SIZE)
+		return "expected URI [ORIGIN [ACCESS [REGISTRATION [SUBSCRIBER "
+			   "[MEDIA]]]]] [KEY=VALUE ...]";
 	request->uri = (em_str_t){memcpy(uri, text.s, text.len), text.len};
-	text = argument(rpc, context, "unknown");
-	if(!em_equal(text, "unknown")
-			&& !em_facts_set(&request->facts, em_str("origin"), text))
-		return "bad ORIGIN: expected a PLMN such as 208-01, a country such as "
-			   "FR, or unknown";
-	access = em_name_index(argument(rpc, context, "unknown"), em_access_names);
-	if(access < 0)
-		return "bad ACCESS: expected geran, utran, eutran, nr, wlan, fixed, "
-			   "webrtc or unknown";
-	request->access = access;
-	if(!em_facts_set(&request->facts, em_str("registration"),
-			   argument(rpc, context, "normal")))
-		return "bad REGISTRATION: expected normal, emergency or none";
+	while(argument(rpc, context, &text)) {
+		const char *equals = memchr(text.s, '=', text.len);
+		em_str_t key = {text.s, equals ? (size_t)(equals - text.s) : 0};
+
+		if(equals) {
+			if(!set_fact(request, key, em_skip(text, key.len + 1)))
+				return "bad KEY=VALUE: unknown key or bad value";
+		} else if(position == EM_COUNT(facts)) {
+			return "too many arguments";
+		} else if(text.len
+				  && !set_fact(request, em_str(facts[position].key), text)) {
+			return facts[position].fault;
+		}
+		position += !equals;
+	}
 	return NULL;
+}
+
+static const char *route_of(const verdict_t *verdict)
+{
+	if(verdict->action != EM_PROCEED)
+		return "";
+	return verdict->via_scscf ? "scscf" : "ecscf";
 }
 
 void command_check(rpc_t *rpc, void *context)
@@ -109,5 +149,17 @@ void command_check(rpc_t *rpc, void *context)
 	for(verdict_key_t key = 0; key < KEY_COUNT; key++)
 		rpc->struct_add(reply, "s", verdict_key_names[key],
 				verdict_value(&verdict, key));
-	rpc->struct_add(reply, "s", "digest", verdict.digest);
+	rpc->struct_add(
+			reply, "ss", "route", route_of(&verdict), "digest", verdict.digest);
+}
+
+void command_abort(rpc_t *rpc, void *context)
+{
+	em_str_t call_id;
+	void *reply;
+
+	if(!argument(rpc, context, &call_id) || !call_id.len)
+		rpc->fault(context, 400, "expected CALL-ID");
+	else if(rpc->add(context, "{", &reply) >= 0)
+		rpc->struct_add(reply, "b", "aborted", relay_abort_call(call_id));
 }

@@ -7,6 +7,7 @@
 
 void command_reload(rpc_t *rpc, void *context);
 void command_status(rpc_t *rpc, void *context);
+void command_abort(rpc_t *rpc, void *context);
 void command_check(rpc_t *rpc, void *context);
 
 #endif

@@ -223,9 +223,6 @@ static void on_transaction_event(tm_cell_t *t, int type, struct tmcb_params *on)
 		on_cancel(t, &verdict->attempts);
 	else if(type == TMCB_RESPONSE_READY && ecscf_status_sent(on) >= 200)
 		ecscf_finish(t, &verdict->attempts, ecscf_status_sent(on));
-	else if(type == TMCB_ON_FAILURE
-			&& verdict->attempts.stage == STAGE_SCRIPTED)
-		branch_recall(on->req, &verdict->attempts);
 }
 
 bool ecscf_proceed(sip_msg_t *msg)
@@ -237,6 +234,7 @@ bool ecscf_proceed(sip_msg_t *msg)
 			|| !call_keep(msg))
 		return false;
 	verdict = call_verdict(msg);
+	/* Without TMCB_ON_FAILURE tm may let a silent branch end in silence. */
 	if(!verdict->routed) {
 		if(call_tm()->register_tmcb(msg, NULL,
 				   TMCB_REQUEST_FWDED | TMCB_RESPONSE_IN | TMCB_E2ECANCEL_IN

@@ -96,7 +96,8 @@ static const char *registrations_doc[] = {
 static const char *set_origin_doc[] = {
 		"Have the registrations of SOURCE hold ORIGIN [location]", NULL};
 static const char *check_doc[] = {
-		"Decide on URI [ORIGIN [ACCESS [REGISTRATION]]]", NULL};
+		"Decide on URI [ORIGIN [ACCESS [REGISTRATION]]] [KEY=VALUE ...]", NULL};
+static const char *abort_doc[] = {"The bearer for CALL-ID was refused", NULL};
 
 /* clang-format off */
 static cmd_export_t cmds[] = {
@@ -149,6 +150,7 @@ static rpc_export_t commands[] = {
 	{"ims_emergency.registrations", command_registrations, registrations_doc,
 			RET_ARRAY},
 	{"ims_emergency.set_origin", command_set_origin, set_origin_doc, 0},
+	{"ims_emergency.abort", command_abort, abort_doc, 0},
 	{0}
 };
 

@@ -150,15 +150,11 @@ static bool take_over(tm_cell_t *t, attempts_t *attempts)
  * suspended stays with its owner, and out of tm's sight. */
 static void close_branches(tm_cell_t *t, sip_msg_t *suspended[])
 {
-	for(int i = 0; i < t->nr_of_outgoings; i++)
-		if(t->uac[i].last_received < 200 && !t->uac[i].request.buffer) {
-			stop_rb_timers(&t->uac[i].request);
-			t->uac[i].last_received = 487;
-		}
 	if(is_invite(t))
 		call_tm()->cancel_all_uacs(t, F_CANCEL_B_KILL);
 	for(int i = 0; i < t->nr_of_outgoings; i++)
 		if(t->uac[i].last_received < 200) {
+			stop_rb_timers(&t->uac[i].request);
 			t->uac[i].last_received = 487;
 			suspended[i] = t->uac[i].reply;
 			t->uac[i].reply = NULL;
@@ -171,12 +167,16 @@ static void give_up(tm_cell_t *t, attempts_t *attempts)
 {
 	const tm_api_t *tm = call_tm();
 	sip_msg_t *suspended[MAX_BRANCHES_LIMIT] = {NULL};
+	struct cancel_info empty;
 
 	ecscf_lock(t);
 	attempts->stage = STAGE_GIVING_UP;
 	close_branches(t, suspended);
-	if(tm->t_addblind() > 0)
-		tm->cancel_all_uacs(t, F_CANCEL_B_FAKE_REPLY);
+	if(tm->t_addblind() > 0) {
+		init_cancel_info(&empty);
+		empty.cancel_bitmap = 1U << (t->nr_of_outgoings - 1);
+		tm->cancel_uacs(t, &empty, F_CANCEL_B_FAKE_REPLY);
+	}
 	if(t->uas.status < 200)
 		tm->t_reply_trans(t, t->uas.request, 500, "Server Internal Error");
 	for(int i = 0; i < t->nr_of_outgoings; i++)
@@ -237,35 +237,103 @@ bool relay_request(sip_msg_t *msg)
 	return true;
 }
 
-/* TS 24.229 5.2.10.4. A call that a centre has answered is left to go on
- * without the bearer. */
+/* TS 24.229 5.2.10.4. A handset that dialled a URN sees to its own bearer. */
+static bool may_abort(const verdict_t *verdict)
+{
+	return verdict && verdict->kind == VERDICT_REQUEST
+		   && verdict->action == EM_PROCEED && !verdict->dialled_urn
+		   && verdict->attempts.stage != STAGE_OVER;
+}
+
+/* `status` is that of the reply in hand, or 0. A call that a centre has
+ * answered is left to go on without the bearer. */
+static bool abort_pending(tm_cell_t *t, attempts_t *attempts, int status)
+{
+	if(status / 100 == 2 || t->uas.status >= 200 || !take_over(t, attempts))
+		return false;
+	if(status) {
+		tm_ua_client_t *uac = &t->uac[call_tm()->t_gett_branch()];
+
+		/* tm cancels only a branch that it knows to have replied. */
+		uac->last_received = MAX(uac->last_received, status);
+	}
+	give_up(t, attempts);
+	return true;
+}
+
 bool relay_abort(sip_msg_t *msg)
 {
 	verdict_t *verdict = call_verdict(msg);
 	tm_cell_t *t = call_transaction();
-	bool is_reply = msg->first_line.type == SIP_REPLY, ends;
 
-	if(!verdict || verdict->kind != VERDICT_REQUEST
-			|| verdict->action != EM_PROCEED || verdict->dialled_urn
-			|| verdict->attempts.stage == STAGE_OVER
-			|| (is_reply && (!t || msg->REPLY_STATUS / 100 == 2)))
+	if(!may_abort(verdict) || (t && t->uas.status >= 200))
 		return false;
-	if(!t) {
-		verdict->attempts.stage = STAGE_OVER;
-		verdict->attempts.current = verdict->attempts.count;
-		return reply_reject(msg);
-	}
-	ecscf_lock(t);
-	ends = t->uas.status < 200
-		   && (!is_reply || take_over(t, &verdict->attempts));
-	if(ends && is_reply) {
-		tm_ua_client_t *uac = &t->uac[call_tm()->t_gett_branch()];
-
-		/* tm cancels only a branch that it knows to have replied. */
-		uac->last_received = MAX(uac->last_received, (int)msg->REPLY_STATUS);
-	}
-	if(ends)
+	/* A reply route holds the lock on the replies. */
+	if(msg->first_line.type == SIP_REPLY)
+		return t
+			   && abort_pending(t, &verdict->attempts, (int)msg->REPLY_STATUS);
+	if(t) {
 		end_request(t, msg, &verdict->attempts);
+		return true;
+	}
+	verdict->attempts.stage = STAGE_OVER;
+	verdict->attempts.current = verdict->attempts.count;
+	return reply_reject(msg);
+}
+
+static bool is_pending_call(const tm_cell_t *t, em_str_t call_id)
+{
+	const hdr_field_t *id = t->uas.request ? t->uas.request->callid : NULL;
+
+	return is_invite(t) && t->uas.status < 200 && id
+		   && (size_t)id->body.len == call_id.len
+		   && memcmp(id->body.s, call_id.s, call_id.len) == 0;
+}
+
+/* With a reference. tm's own search wants the CSeq as well. */
+static tm_cell_t *find_pending_call(em_str_t call_id)
+{
+	struct entry *entries = call_tm()->get_table()->entries;
+	tm_cell_t *found = NULL, *t;
+
+	for(int i = 0; i < TABLE_ENTRIES && !found; i++) {
+		if(entries[i].next_c == (tm_cell_t *)&entries[i])
+			continue;
+		lock(&entries[i].mutex);
+		clist_foreach(&entries[i], t, next_c)
+		{
+			if(!found && is_pending_call(t, call_id)) {
+				atomic_inc(&t->ref_count);
+				found = t;
+			}
+		}
+		unlock(&entries[i].mutex);
+	}
+	return found;
+}
+
+bool relay_abort_call(em_str_t call_id)
+{
+	const tm_api_t *tm = call_tm();
+	tm_cell_t *current = tm->t_gett(), *t = find_pending_call(call_id);
+	int branch = tm->t_gett_branch();
+	sr_xavp_t **xavps;
+	verdict_t *verdict;
+	bool ended;
+
+	if(!t)
+		return false;
+	tm->t_sett(t, T_BR_UNDEFINED);
+	xavps = xavp_set_list(&t->xavps_list);
+	ecscf_lock(t);
+	verdict = call_verdict(t->uas.request);
+	/* A transaction that is suspended, or not yet relayed, is some route's. */
+	ended = may_abort(verdict) && verdict->attempts.started
+			&& !(t->flags & T_ASYNC_SUSPENDED)
+			&& abort_pending(t, &verdict->attempts, 0);
 	ecscf_unlock(t);
-	return ends;
+	xavp_set_list(xavps);
+	tm->t_sett(current, branch);
+	tm->unref_cell(t);
+	return ended;
 }

@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# What the tests of the relay and of the alert rules need.
+
+.PHONY: need-relay
+
+SIPP_SUITES += tests/relay
+
+sipp-programs: need-relay $(BUILD)/famine.so
+test-programs: $(BUILD)/promtool
+
+need-relay:
+	@$(NEED) python3-dnslib mount
+
+$(BUILD)/famine.so: tests/relay/famine.c $(BUILD)/kamailio.flags
+	@$(CC) $(CFLAGS) $(MODULE_CFLAGS) -fPIC -shared -o $@ $<
+
+# Unpacked and not installed, since the package would start a server.
+$(BUILD)/promtool:
+	@mkdir -p $@.d && cd $@.d && { apt-get download -qq prometheus 2>/dev/null \
+		|| { apt-get update -qq && apt-get download -qq prometheus; }; }
+	@dpkg-deb --fsys-tarfile $@.d/*.deb | tar -xO ./usr/bin/promtool >$@
+	@chmod +x $@ && rm -r $@.d

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""relay.cfg with a handset and two E-CSCFs."""
+import select
+from pathlib import Path
+from typing import Callable
+
+from lab.calls import HOME, number
+from lab.checks import SOS, assert_body
+from lab.process import wait_until
+from lab.sip import Message, Peer
+from lab.site import ECSCF, ECSCF_2, SCSCF, Site
+
+POLICE, POLICE_URN = number("110"), SOS + ".police"
+CONFIG = Path(__file__).with_name("relay.cfg")
+WITH_MESSAGE = {'<when method="MESSAGE" action="ignore"/>': ""}
+
+
+class Scene:
+    def __init__(self, site: Site, peer: Callable[[int], Peer] | None = None,
+                 **defines: str) -> None:
+        peer = peer or site.peer
+        self.site = site
+        self.phone, self.elsewhere = peer(0), peer(SCSCF)
+        self.first, self.second = peer(ECSCF), peer(ECSCF_2)
+        self.server = site.kamailio(CONFIG, **defines)
+
+    def call(self, steps: str = "", *headers: str, uri: str = POLICE,
+             method: str = "INVITE", body: bytes = b"") -> Message:
+        return self.phone.request(
+            uri, HOME, f"X-Do: {steps}.", "X-Fail: 0", *headers, method=method,
+            body=body)
+
+    def refuse_twice(self) -> list[Message]:
+        """Gives the INVITE as each E-CSCF got it."""
+        return [answer(each, 503) for each in (self.first, self.second)]
+
+    def assert_falls_back(self, request: Message) -> None:
+        reply = self.phone.final(request)
+        assert reply.status == 380
+        assert reply["Contact"] == f"<{POLICE_URN}>"
+        assert_body(reply, self.site.path, "emergency-registration")
+
+    def settle(self) -> None:
+        """Returns when the worker has dealt with all that was sent before."""
+        request = self.phone.request(number("5"), "X-Do: .", "X-Fail: 0",
+                                     method="OPTIONS")
+        reply = self.phone.receive()
+        while reply["Call-ID"] != request["Call-ID"]:
+            assert reply.status < 200, reply
+            reply = self.phone.receive()
+
+    def logged(self, text: str) -> int:
+        """Waits for the text, and gives how often it is there."""
+        return wait_until(lambda: self.server.log.count(text), text)
+
+    def states(self) -> list[str]:
+        return [each["state"]
+                for each in self.server.rpc("ims_emergency.status")["ecscfs"]]
+
+
+def answer(peer: Peer, *statuses: int, method: str = "INVITE") -> Message:
+    request = peer.expect(method)
+    for status in statuses:
+        peer.reply(request, status)
+    return request
+
+
+def waiting(peer: Peer) -> list[Message]:
+    """What has come and is unread, without retransmissions."""
+    found = []
+    while select.select([peer.socket], [], [], 0)[0]:
+        if (message := peer.read()).raw not in peer.seen:
+            peer.seen.add(message.raw)
+            found.append(message)
+    return found
