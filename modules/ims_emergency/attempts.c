@@ -2,7 +2,7 @@
 #include "attempts.h"
 
 #include "../../core/globals.h"
-#include "../../core/parser/parse_rr.h"
+#include "header.h"
 #include "verdict.h"
 
 typedef enum rank
@@ -28,18 +28,14 @@ static bool add_scscf(verdict_t *verdict, size_t ecscf)
 {
 	attempts_t *attempts = &verdict->attempts;
 	addresses_t found;
-	rr_t *route = NULL;
+	contact_t *hops = NULL;
 
-	if(!verdict->via_scscf || !verdict->service_route[0]
-			|| parse_rr_body(verdict->service_route,
-					   (int)strlen(verdict->service_route), &route)
-					   < 0
-			|| !route)
+	if(verdict->via_scscf)
+		header_parse_addresses(em_str(verdict->service_route), &hops);
+	if(!hops)
 		return false;
-	hosts_await(
-			(em_str_t){route->nameaddr.uri.s, (size_t)route->nameaddr.uri.len},
-			true, &found);
-	free_rr(&route);
+	hosts_await(text_of(&hops->uri), true, &found);
+	free_contacts(&hops);
 	if(found.count)
 		attempts->list[attempts->count++] = (attempt_t){
 				.address = found.list[0], .ecscf = ecscf, .via_scscf = true};

@@ -32,6 +32,7 @@ typedef struct attempts
 {
 	stage_t stage;
 	size_t current, count;
+	bool fallback_reported;
 
 	/* Taken from the script when the first branch starts. */
 	bool started;

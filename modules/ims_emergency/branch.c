@@ -5,47 +5,10 @@
 #include "../../core/script_cb.h"
 #include "../../core/sip_msg_clone.h"
 #include "call.h"
+#include "engine/request/routes.h"
+#include "header.h"
 
 #define CARRIED_FLAGS (FL_FORCE_RPORT | FL_ADD_LOCAL_RPORT | FL_MTU_FB_MASK)
-
-/* Takes the first line of the text, with its end. */
-static em_str_t take_line(em_str_t *text)
-{
-	const char *end = memchr(text->s, '\n', text->len);
-	em_str_t line = {text->s, end ? (size_t)(end + 1 - text->s) : text->len};
-
-	*text = em_skip(*text, line.len);
-	return line;
-}
-
-static bool starts_route(em_str_t line)
-{
-	if(!em_take(&line, "route"))
-		return false;
-	line = em_trim(line);
-	return em_take(&line, ":");
-}
-
-/* Copies the text without its Route headers, and gives the new length. With no
- * `out` it only counts. `open` says that a Route runs on from the text before.
- */
-static size_t without_routes(em_str_t text, bool *open, char *out)
-{
-	bool in_route = *open;
-	size_t len = 0;
-
-	while(text.len) {
-		em_str_t line = take_line(&text);
-
-		if(!*open && line.s[0] != ' ' && line.s[0] != '\t')
-			in_route = starts_route(line);
-		*open = in_route && line.s[line.len - 1] != '\n';
-		if(!in_route && out)
-			memcpy(out + len, line.s, line.len);
-		len += in_route ? 0 : line.len;
-	}
-	return len;
-}
 
 /* The lump is this branch's own copy, but its text is not. */
 static bool strip_lump(struct lump *lump, bool *open)
@@ -57,11 +20,11 @@ static bool strip_lump(struct lump *lump, bool *open)
 
 	if(lump->op != LUMP_ADD || !lump->u.value)
 		return true;
-	len = without_routes(text, open, NULL);
+	len = em_without_routes(text, open, NULL);
 	if(len > 0 && len < text.len) {
 		if(!(copy = pkg_malloc(len)))
 			return false;
-		without_routes(text, &was_open, copy);
+		em_without_routes(text, &was_open, copy);
 		free_lump(lump);
 		lump->u.value = copy;
 		lump->flags = LUMPFLAG_NONE;
@@ -87,33 +50,6 @@ static bool remove_added_routes(sip_msg_t *msg)
 	return ok;
 }
 
-/* Adds the header, unless its value is empty. */
-static bool add_header(sip_msg_t *msg, const char *name, em_str_t value)
-{
-	struct lump *anchor;
-	char *text, *end;
-
-	if(!value.len)
-		return true;
-	anchor = anchor_lump(msg, (int)(msg->unparsed - msg->buf), 0, 0);
-	text = anchor ? pkg_malloc(strlen(name) + value.len + sizeof(": \r\n"))
-				  : NULL;
-	if(!text)
-		return false;
-	end = memcpy(stpcpy(stpcpy(text, name), ": "), value.s, value.len);
-	end = stpcpy(end + value.len, "\r\n");
-	if(insert_new_lump_before(anchor, text, (int)(end - text), 0))
-		return true;
-	pkg_free(text);
-	return false;
-}
-
-static bool remove_header(sip_msg_t *msg, const hdr_field_t *header)
-{
-	return del_lump(msg, (int)(header->name.s - msg->buf), header->len, 0)
-		   != NULL;
-}
-
 static bool is_deleted(const sip_msg_t *msg, const char *text)
 {
 	int offset = (int)(text - msg->buf);
@@ -133,7 +69,7 @@ static bool is_esnet(em_str_t value)
 /* Only the plan's esnet is trusted. The handset's other values stay. */
 static bool remove_esnet(sip_msg_t *msg, const hdr_field_t *header)
 {
-	em_str_t body = {header->body.s, (size_t)header->body.len};
+	em_str_t body = text_of(&header->body);
 	em_str_t rest = body, value;
 	bool claims = false, ok = true;
 
@@ -143,8 +79,8 @@ static bool remove_esnet(sip_msg_t *msg, const hdr_field_t *header)
 		return true;
 	while(em_next_word(&body, &value))
 		if(!is_esnet(value) && !is_deleted(msg, value.s))
-			ok &= add_header(msg, "Resource-Priority", value);
-	return remove_header(msg, header) && ok;
+			ok &= header_add(msg, "Resource-Priority: ", value, "");
+	return header_remove(msg, header) && ok;
 }
 
 /* A header added in a route would stay on every later branch, so each branch
@@ -160,15 +96,13 @@ void branch_write_headers(
 	bool ok = remove_added_routes(msg);
 
 	stpcpy(stpcpy(stpcpy(end, "<"), verdict->ecscfs[attempt->ecscf]), ">");
-	for(const hdr_field_t *each = msg->headers; each; each = each->next)
-		if(each->type == HDR_ROUTE_T)
-			ok &= remove_header(msg, each);
-		else if(em_equal((em_str_t){each->name.s, (size_t)each->name.len},
-						"resource-priority"))
-			ok &= remove_esnet(msg, each);
-	ok &= add_header(msg, "Route", em_str(route));
-	ok &= add_header(
-			msg, "Resource-Priority", em_str(verdict->resource_priority));
+	FOR_HEADERS(each, msg, "resource-priority")
+		ok &= remove_esnet(msg, each);
+	ok &= header_remove_all(msg, "route");
+	ok &= header_add(msg, "Route: ", em_str(route), "");
+	if(verdict->resource_priority[0])
+		ok &= header_add(msg,
+				"Resource-Priority: ", em_str(verdict->resource_priority), "");
 	/* Even so the request reaches the E-CSCF, which is its next hop. */
 	if(!ok)
 		LM_ERR("out of memory: the Route to the E-CSCF is not as it should "
@@ -226,6 +160,15 @@ static bool save_edits(const sip_msg_t *msg, attempts_t *attempts)
 	attempts->body_edits = body;
 	attempts->edits_saved = true;
 	return true;
+}
+
+void branch_keep_edits(const sip_msg_t *msg, attempts_t *attempts)
+{
+	const tm_cell_t *t = call_transaction();
+
+	if(t && !(msg->msg_flags & FL_SHM_CLONE)
+			&& (t->nr_of_outgoings || t->uas.request->add_rm))
+		attempts->edits_lost = !save_edits(msg, attempts);
 }
 
 /* A route that t_continue() runs counts as a failure route. */

@@ -18,4 +18,8 @@ void branch_write_headers(
 void branch_remember(const sip_msg_t *msg, attempts_t *attempts);
 void branch_recall(sip_msg_t *msg, const attempts_t *attempts);
 
+/* For a request route in which tm has already taken its copy of the edits: at
+ * t_save_lumps(), or for a suspension that was called off. */
+void branch_keep_edits(const sip_msg_t *msg, attempts_t *attempts);
+
 #endif

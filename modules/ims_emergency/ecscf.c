@@ -4,6 +4,7 @@
 #include "../../core/dset.h"
 #include "../../core/pt.h"
 #include "branch.h"
+#include "header.h"
 #include "late.h"
 #include "report.h"
 
@@ -49,15 +50,13 @@ void ecscf_unlock(tm_cell_t *t)
 
 static bool point(sip_msg_t *msg, verdict_t *verdict, attempt_t *attempt)
 {
-	str next_hop = {attempt->address.uri, (int)strlen(attempt->address.uri)};
-	char *ecscf = verdict->ecscfs[attempt->ecscf];
+	const char *address = attempt->address.uri;
+	str next_hop = str_of(
+			em_str(*address ? address : verdict->ecscfs[attempt->ecscf]));
+	str urn = str_of(em_str(verdict->urn));
 
-	if(!next_hop.len)
-		next_hop = (str){ecscf, (int)strlen(ecscf)};
 	reset_path_vector(msg);
-	return set_dst_uri(msg, &next_hop) == 0
-		   && rewrite_uri(msg, &(str){verdict->urn, (int)strlen(verdict->urn)})
-					  > 0;
+	return set_dst_uri(msg, &next_hop) == 0 && rewrite_uri(msg, &urn) > 0;
 }
 
 static bool aim(sip_msg_t *msg, verdict_t *verdict)
@@ -104,11 +103,9 @@ static void on_branch(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
 {
 	attempts_t *attempts = &verdict->attempts;
 	attempt_t *attempt = attempts_current(attempts);
-	const str *uri = GET_RURI(msg);
 
 	if(attempts->stage == STAGE_SCRIPTED) {
-		if(attempt
-				&& em_equal((em_str_t){uri->s, (size_t)uri->len}, verdict->urn))
+		if(attempt && em_equal(text_of(GET_RURI(msg)), verdict->urn))
 			start_attempt(t, msg, verdict);
 		else if(attempts->timed)
 			use_timers(t, attempts, false);
@@ -243,7 +240,12 @@ bool ecscf_proceed(sip_msg_t *msg)
 				<= 0)
 			return false;
 		verdict->routed = true;
+	}
+	/* An earlier call may not have known the Service-Route or all edits. */
+	if(!verdict->attempts.started && verdict->attempts.current == 0
+			&& verdict->attempts.stage == STAGE_SCRIPTED) {
 		attempts_plan(verdict);
+		branch_keep_edits(msg, &verdict->attempts);
 	}
 	return aim(msg, verdict);
 }

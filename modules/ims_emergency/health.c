@@ -4,7 +4,7 @@
 #include "../../core/counters.h"
 #include "../../core/forward.h"
 #include "../../core/timer.h"
-#include "call.h"
+#include "ecscf.h"
 #include "hosts.h"
 
 static bool enabled;
@@ -15,8 +15,7 @@ static const char *probed; /* the address, while tm makes its transaction */
 static void on_probe_result(tm_cell_t *t, int type, struct tmcb_params *on)
 {
 	(void)t, (void)type;
-	// NOLINTNEXTLINE(performance-no-int-to-ptr)
-	hosts_mark(*on->param, on->rpl == FAKED_REPLY);
+	hosts_mark(*on->param, !ecscf_real_reply(on));
 }
 
 static void release_address(void *address)

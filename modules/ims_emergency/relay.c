@@ -229,9 +229,6 @@ bool relay_request(sip_msg_t *msg)
 		return false;
 	if(verdict->attempts.stage != STAGE_SCRIPTED)
 		return true;
-	/* The screen was a while ago, and may not have known the Service-Route. */
-	if(verdict->routed && !verdict->attempts.started)
-		attempts_plan(verdict);
 	caller_complete_identity(msg);
 	relay(msg);
 	return true;

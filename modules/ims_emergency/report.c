@@ -3,6 +3,7 @@
 
 #include "../../core/counters.h"
 #include "../../core/dprint.h"
+#include "call.h"
 
 static counter_handle_t rejected[3], proceeded[3]; /* by em_whereabouts_t */
 static counter_handle_t registers_accepted, registers_refused;
@@ -137,8 +138,13 @@ void report_late_answer(const sip_msg_t *reply, const char *address)
 
 void report_fallback(const sip_msg_t *msg)
 {
+	attempts_t *attempts = &call_verdict(msg)->attempts;
 	char id[QUOTED_SIZE];
 
+	/* A failure route may reject what has had its 380. */
+	if(attempts->fallback_reported)
+		return;
+	attempts->fallback_reported = true;
 	counter_inc(fallbacks);
 	quote_call_id(id, msg);
 	LM_WARN("no E-CSCF took %s\n", id);

@@ -5,8 +5,7 @@
 
 SIPP_SUITES += tests/relay
 
-sipp-programs: need-relay $(BUILD)/famine.so
-test-programs: $(BUILD)/promtool
+sipp-programs: need-relay $(BUILD)/famine.so $(BUILD)/promtool
 
 need-relay:
 	@$(NEED) python3-dnslib mount

@@ -22,7 +22,8 @@ class Scene:
         self.site = site
         self.phone, self.elsewhere = peer(0), peer(SCSCF)
         self.first, self.second = peer(ECSCF), peer(ECSCF_2)
-        self.server = site.kamailio(CONFIG, **defines)
+        self.server = site.kamailio(
+            CONFIG, **{"PROBE_INTERVAL": "0", **defines})
 
     def call(self, steps: str = "", *headers: str, uri: str = POLICE,
              method: str = "INVITE", body: bytes = b"") -> Message:

@@ -4,7 +4,8 @@ import pytest
 
 from lab.calls import FRANCE, HOME, addresses, number
 from lab.kamailio import RpcFault
-from lab.site import ECSCF, ECSCF_2
+from lab.process import wait_until
+from lab.site import CFG, ECSCF, ECSCF_2
 from relay.scene import POLICE, POLICE_URN, Scene, answer, waiting
 
 UNSENDABLE = {f":{port};lr": f":{port};transport=tls;lr"
@@ -119,7 +120,7 @@ def test_every_branch_carries_the_edits(scene):
     for steps in [
             "", "suspend-first", "suspend-decided", "suspend-edited",
             "suspend-first suspend-edited", "suspend-decided suspend-edited",
-            "suspend-first suspend-decided"]:
+            "suspend-first suspend-decided", "save-lumps"]:
         for way in "", "by-script":
             invite = scene.call(
                 f"edit {steps} {way}", "P-Asserted-Identity: <tel:+1555>",
@@ -253,3 +254,31 @@ def test_check_knows_the_subscriber_the_media_and_the_route(site):
             (["", "", "", "", "x"], "bad MEDIA"), ([""] * 6, "too many")]:
         with pytest.raises(RpcFault, match=cause):
             check("tel:110", *wrong)
+
+
+def test_in_kemi(site):
+    script = site.root / "relay.lua"
+    script.write_text("""
+        local emergency = KSR.ims_emergency
+        function ksr_request_route()
+            if KSR.is_ACK() then return KSR.tm.t_check_trans() end
+            emergency.detect()
+            KSR.tm.t_on_failure("failed")
+            KSR.tm.t_on_reply("replied")
+            if not emergency.relay() then KSR.sl.send_reply(404, "No") end
+        end
+        function replied()
+            if KSR.pv.get("$rs") == 183 then emergency.abort() end
+        end
+        function failed() KSR.err("the failure route has run\\n") end
+        function ksr_reply_route() end""")
+    server = site.kamailio(CFG / "kemi.cfg", KEMI_SCRIPT=f'"{script}"')
+    phone, first, second = site.peer(), site.peer(ECSCF), site.peer(ECSCF_2)
+    assert phone.ask(number("5")).status == 404
+    invite = phone.request(POLICE, HOME)
+    answer(first, 503)
+    answer(second, 183)
+    assert phone.final(invite).status == 380
+    second.expect("CANCEL")
+    assert wait_until(lambda: server.log.count("the failure route has run"),
+                      "the failure route") == 1

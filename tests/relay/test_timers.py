@@ -162,3 +162,17 @@ def test_an_answer_that_crosses_the_cancel_for_a_refused_bearer(site):
     scene.assert_falls_back(invite)
     answer(scene.first, 200, method="CANCEL")
     assert_hung_up(scene, scene.first, seen)
+
+
+def test_a_late_answer_with_odd_headers_gets_its_bye_too(site):
+    scene = Scene(site)
+    for headers in [[], ["Contact: *"], ["Contact: <"], ["Record-Route: <"],
+                    ["Record-Route: <sip:" + "x" * 900 + ".invalid;lr>"] * 6]:
+        invite = scene.call("abort-reply")
+        seen = answer(scene.first, 183)
+        scene.assert_falls_back(invite)
+        answer(scene.first, 200, method="CANCEL")
+        seen.lines.remove("Record-Route: " + seen["Record-Route"])
+        scene.first.reply(seen, 200, *headers)
+        assert answer(scene.first, 200, method="BYE")["Call-ID"] == seen[
+            "Call-ID"]

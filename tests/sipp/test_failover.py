@@ -3,7 +3,7 @@
 import pytest
 
 from lab import network
-from lab.calls import HOME, number
+from lab.calls import HOME, addresses, number
 from lab.checks import SOS, assert_380
 from lab.handset import Call, dial, register
 from lab.site import ECSCF, ECSCF_2, SCSCF
@@ -49,10 +49,12 @@ def test_exhaustion_on_an_emergency_registration_does_not_loop(site, pcscf):
     assert_380(reply, SOS, site.path, action=None)
 
 
-def test_a_refusal_of_the_request_itself_reaches_the_handset(site, pcscf):
+@pytest.mark.parametrize("uri, status", [(POLICE, 380), (SOS, 488)])
+def test_a_refusal_reaches_only_a_handset_that_dialled_a_urn(
+        site, pcscf, uri, status):
     site.sipp(ECSCF, network.refuses(488))
     second = site.sipp(ECSCF_2)
-    site.play(register() + dial(POLICE, 488, [HOME]))
+    site.play(register() + dial(uri, status, [HOME]))
     assert second.received() == []
 
 
@@ -140,3 +142,60 @@ def test_a_test_call_never_gets_a_380(site, registered):
     assert phone.final(invite).status == 480
     phone.request(urn)
     assert scscf.expect("INVITE").uri == urn
+
+
+def test_a_test_number_never_gets_a_380(site, registered):
+    site.write_plan({"<number>911</number>":
+                     '<number service="urn:service:test.sos">933</number>'})
+    phone, _ = registered()
+    ecscf = site.peer(ECSCF)
+    invite = phone.request(number("933"), HOME)
+    ecscf.reply(ecscf.expect("INVITE"), 404)
+    assert phone.final(invite).status == 480
+
+
+def test_other_priorities_than_esnet_stay(site, registered):
+    phone, _ = registered()
+    ecscfs = site.peer(ECSCF), site.peer(ECSCF_2)
+    phone.request(POLICE, HOME, "Resource-Priority: esnet.4,\r\n wps.2",
+                  "Resource-Priority: ESNET.0")
+    for ecscf in ecscfs:
+        seen = ecscf.expect("INVITE")
+        ecscf.reply(seen, 503)
+        assert sorted(addresses(seen, "Resource-Priority")) == [
+            "esnet.1", "wps.2"]
+
+
+VIA_SCSCF = {"<policy ": '<policy route="scscf" '}
+
+
+@pytest.mark.parametrize("status", [200, 480, 503, None])
+def test_through_the_scscf(site, registered, status):
+    site.write_plan(VIA_SCSCF)
+    hops = [f"<sip:orig@{site.host}:{SCSCF};lr>", "<sip:as.invalid;lr>"]
+    routes = [f"<sip:{site.host}:{port};lr>" for port in (ECSCF, ECSCF_2)]
+    phone, scscf = registered(*(f"Service-Route: {hop}" for hop in hops))
+    first, second = site.peer(ECSCF), site.peer(ECSCF_2)
+    invite = phone.request(POLICE, HOME, "Route: <sip:claimed.invalid;lr>")
+    seen = scscf.expect("INVITE")
+    assert seen.uri == SOS + ".police"
+    assert addresses(seen, "Route") == [*hops, routes[0]]
+    assert seen["Resource-Priority"] == "esnet.1"
+    if status:
+        scscf.reply(seen, status)
+    if status != 200:
+        for ecscf, route, answer in (second, routes[1], 480), (
+                first, routes[0], 200):
+            direct = ecscf.expect("INVITE")
+            assert direct["Route"] == route
+            assert direct["P-Asserted-Identity"] == seen["P-Asserted-Identity"]
+            ecscf.reply(direct, answer)
+    assert phone.final(invite).status == 200
+
+
+def test_without_a_service_route_the_call_goes_direct(site, registered):
+    site.write_plan(VIA_SCSCF)
+    phone, _ = registered()
+    ecscf = site.peer(ECSCF)
+    phone.request(POLICE, HOME)
+    assert ecscf.expect("INVITE")["Route"] == f"<sip:{ecscf.hostport};lr>"

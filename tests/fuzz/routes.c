@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The input is header lines that a script adds. */
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "engine/request/routes.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	em_str_t text = {(const char *)data, size};
+	bool counted = false, copied = false, again = false;
+	size_t len = em_without_routes(text, &counted, NULL);
+	char *rest = malloc(len ? len : 1);
+
+	if(em_without_routes(text, &copied, rest) != len || copied != counted
+			|| em_without_routes((em_str_t){rest, len}, &again, NULL) != len)
+		abort();
+	free(rest);
+	return 0;
+}

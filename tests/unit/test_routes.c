@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Taking the Route out of what a script adds. */
+#include "engine/request/routes.h"
+#include "support.h"
+
+/* '|' parts the pieces that the script adds one by one. */
+static const struct
+{
+	const char *added, *left;
+} removal_rows[] = {
+		{"", ""},
+		{"Route: <a>\r\n", ""},
+		{"Route: <a>\r\nP: 1\r\n", "P: 1\r\n"},
+		{"P: 1\r\nrOUTE\t: <a>\r\nQ: 2\r\n", "P: 1\r\nQ: 2\r\n"},
+		{"Route:\r\n <a>,\r\n\t<b>\r\nP: 1,\r\n 2\r\n", "P: 1,\r\n 2\r\n"},
+		{"P: 1\r\n Route: <a>\r\n", "P: 1\r\n Route: <a>\r\n"},
+		{"Record-Route: <a>\r\nRoutes: 1\r\n",
+				"Record-Route: <a>\r\nRoutes: 1\r\n"},
+		{"Route: <a>\nP: 1\n", "P: 1\n"},
+		{"Route: <|a|>\r\nP: |1\r\n", "P: 1\r\n"},
+};
+
+START_TEST(removal)
+{
+	em_str_t added = em_str(removal_rows[_i].added);
+	char left[80] = "";
+	bool open = false;
+	size_t len = 0;
+
+	while(added.len)
+		len += em_without_routes(em_take_until(&added, '|'), &open, left + len);
+	ck_assert_str_eq(left, removal_rows[_i].left);
+}
+END_TEST
+
+Suite *routes_suite(void)
+{
+	Suite *suite = suite_create("routes");
+
+	ADD_TABLE(suite, removal);
+	return suite;
+}
