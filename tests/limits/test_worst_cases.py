@@ -75,10 +75,6 @@ LOADED = {
     "every-mcc-shared": lambda: "".join(
         f'<country code="{code}" mcc="{each("{0:03} ", 1000)}">'
         "<number>112</number></country>" for code in CODES) + expects("112"),
-    "every-subscriber-tried": lambda: '<policy action="reject">'
-    + f'<when subscriber="{"DE " * 256}"/>' * 256 + "</policy>"
-    + "".join(f'<country code="{code}" mcc="208"/>' for code in CODES[100:])
-    + '<expect dial="112" subscriber="208-01" action="reject"/>' * 20_000,
     "every-rule-tried": lambda: '<policy action="reject">'
     + f'<when service="{each("s{0} ", 16)}"/>' * 256 + "</policy>"
     + '<assume access="nr" origin="DE"/>' * 256 + expects("112"),
@@ -94,6 +90,15 @@ def test_refused(reader, name):
 @pytest.mark.parametrize("name", LOADED)
 def test_loaded(reader, name):
     reader.loads(plan(LOADED[name]()))
+
+
+@pytest.mark.long
+def test_every_subscriber_is_tried(reader):
+    rules = f'<when subscriber="{"DE " * 256}"/>' * 256
+    homes = (f'<country code="{code}" mcc="208"/>' for code in CODES[100:])
+    expect = '<expect dial="112" subscriber="208-01" action="reject"/>'
+    reader.loads(plan(f'<policy action="reject">{rules}</policy>'
+                      + "".join(homes) + expect * 20_000))
 
 
 @pytest.mark.parametrize("before, cause", [

@@ -226,6 +226,7 @@ static const trial_t last_cell_rows[] = {
 								 "2026-12-20T10:00:00Z;cell-info-age=601"),
 						 "unknown"}},
 		{RECENT, {SOS, DATED("2026-12-20T10:00:00Z"), "unknown"}},
+		{RECENT, {SOS, "now=60|" UNDATED, "unknown"}},
 		{RECENT, {SOS, DATED("1970-01-01T00:00:01Z"), "unknown"}},
 };
 TRIALS(last_cell, world, origin)

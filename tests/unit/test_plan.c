@@ -80,10 +80,10 @@ static const char *const expectations_rows[] = {
 		"dial='110' held-location='DE' access='wlan' action='proceed'",
 		"dial='112' origin='262-01' action='proceed' route='scscf'",
 		"dial='112' origin='home' action='proceed' route='ecscf'",
-		"dial='112' subscriber='roamer' registration='emergency' "
-		"action='reject'",
-		"dial='112' subscriber='roamer' registration='emergency' "
-		"local-registration='yes' action='proceed'",
+		("dial='112' subscriber='roamer' registration='emergency' "
+		 "action='reject'"),
+		("dial='112' subscriber='roamer' registration='emergency' "
+		 "local-registration='yes' action='proceed'"),
 		"register='emergency' subscriber='own' action='proceed' giba='no'",
 		"register='emergency' subscriber='roamer' action='reject' giba='yes'",
 		"register='normal' bearer='emergency' action='reject'",
