@@ -3,15 +3,32 @@
 
 #include <sys/param.h>
 
-#include "../../core/globals.h"
 #include "../../core/pt.h"
+#include "../../core/script_cb.h"
+#include "../../core/socket_info.h"
 #include "../../core/tcp_conn.h"
 #include "kernel.h"
 
+static int64_t last_finished; /* with a message, in this worker */
+
+static int note_finish(sip_msg_t *msg, unsigned flags, void *unused)
+{
+	(void)msg, (void)flags, (void)unused;
+	last_finished = kernel_now();
+	return 1;
+}
+
+bool backlog_init(void)
+{
+	return register_script_cb(
+				   note_finish, POST_SCRIPT_CB | REQUEST_CB | ONREPLY_CB, NULL)
+		   == 0;
+}
+
 void backlog_child_init(void)
 {
-	if(bind_address && bind_address->proto == PROTO_UDP)
-		kernel_datagram_age(bind_address->socket);
+	for(const struct socket_info *each = udp_listen; each; each = each->next)
+		kernel_datagram_age(each->socket);
 }
 
 /* A connection at one moment. The kernel dates only its latest byte, which on a
@@ -71,9 +88,10 @@ static int64_t other_wait(const look_t *own, int64_t now, int64_t delay)
 /* A worker takes over only one resting connection each time round its busy
  * ones, so a new caller waits until those are cleared. A level therefore holds
  * until the worker has slept, for want of work, or at most for `delay`. */
-static int64_t held(int64_t level, int64_t now, int64_t delay)
+static int held(int level, int64_t now, int64_t delay)
 {
-	static int64_t highest, until;
+	static int highest;
+	static int64_t until;
 	static long sleeps;
 
 	if(highest && (now > until || kernel_sleeps() != sleeps))
@@ -86,37 +104,54 @@ static int64_t held(int64_t level, int64_t now, int64_t delay)
 	return highest;
 }
 
-static int64_t stream_level(int id, int64_t delay)
+/* A request that came to an idle worker and has none behind it is late because
+ * the machine has paused. To shed it would help nobody. */
+static bool is_alone(int64_t arrived, double buffer_use)
 {
-	int64_t now = kernel_now(), of_own, of_other, quarters;
+	return buffer_use == 0 && last_finished < arrived;
+}
+
+static int level_of(int64_t wait, int64_t delay, double buffer_use)
+{
+	if(wait >= 2 * delay || buffer_use >= 0.5)
+		return 2;
+	return wait >= delay || buffer_use >= 0.25;
+}
+
+static int stream_level(int id, int64_t delay)
+{
+	int64_t now = kernel_now(), wait, others;
+	double use;
 	look_t own;
 
 	if(!look_at(id, now, &own))
 		return 0;
-	of_own = own_wait(&own, now) / delay;
-	of_other = other_wait(&own, now, delay) / delay;
-	quarters = own.read < own.received ? kernel_quarters_full(own.fd) : 0;
-	return held(MIN(2, MAX(quarters, MAX(of_own, of_other))), now, delay);
+	use = own.read < own.received ? kernel_buffer_use(own.fd) : 0;
+	wait = own_wait(&own, now);
+	others = other_wait(&own, now, delay);
+	if(is_alone(now - wait, use))
+		wait = 0;
+	return held(level_of(MAX(wait, others), delay, use), now, delay);
 }
 
-static int64_t datagram_level(int fd, int64_t delay)
+static int datagram_level(int fd, int64_t delay)
 {
-	int64_t of_wait = kernel_datagram_age(fd) / delay;
-	int64_t quarters = kernel_quarters_full(fd);
+	int64_t wait = kernel_datagram_age(fd);
+	double use = kernel_buffer_use(fd);
 
-	return MIN(2, MAX(of_wait, quarters));
+	return is_alone(kernel_now() - wait, use) ? 0 : level_of(wait, delay, use);
 }
 
 int backlog_level(const sip_msg_t *msg, int64_t delay)
 {
 	switch(msg->rcv.proto) {
 		case PROTO_UDP:
-			return (int)datagram_level(msg->rcv.bind_address->socket, delay);
+			return datagram_level(msg->rcv.bind_address->socket, delay);
 		case PROTO_TCP:
 		case PROTO_TLS:
 		case PROTO_WS:
 		case PROTO_WSS:
-			return (int)stream_level(msg->rcv.proto_reserved1, delay);
+			return stream_level(msg->rcv.proto_reserved1, delay);
 		default:
 			return 0;
 	}

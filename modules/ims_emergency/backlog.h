@@ -3,11 +3,14 @@
 #ifndef EM_BACKLOG_H
 #define EM_BACKLOG_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "../../core/parser/msg_parser.h"
 
-/* Has the kernel stamp the datagrams of this worker's socket. */
+bool backlog_init(void);
+
+/* Has the kernel stamp each datagram, from the first on. */
 void backlog_child_init(void);
 
 /* For the request that this worker has just read: 0 if it keeps up, 1 if a

@@ -109,7 +109,7 @@ __attribute__((noinline)) static bool judge(sip_msg_t *msg,
 	return news;
 }
 
-static void announce(sip_msg_t *msg, const verdict_t *verdict)
+void detect_announce(sip_msg_t *msg, const verdict_t *verdict)
 {
 	report_verdict(msg, verdict);
 	call_changed(msg);
@@ -125,27 +125,33 @@ bool detect_candidate(sip_msg_t *msg)
 	return candidate;
 }
 
-bool detect_request(sip_msg_t *msg)
+bool detect_quietly(sip_msg_t *msg, verdict_t *verdict)
 {
-	verdict_t *verdict;
 	const em_plan_t *plan;
 	em_dialled_t dialled;
 	bool news = false;
 
-	/* A REGISTER has a verdict of its own. */
-	if(msg->REQ_METHOD == METHOD_REGISTER)
-		return false;
-	verdict = call_open_verdict(msg);
 	if(verdict->routed)
-		return true;
+		return false;
 	plan = store_acquire();
 	if(is_candidate(msg, plan, &dialled))
 		news = judge(msg, plan, &dialled, verdict);
 	else
 		verdict_unlisted(verdict);
 	store_release();
-	if(news)
-		announce(msg, verdict);
+	return news;
+}
+
+bool detect_request(sip_msg_t *msg)
+{
+	verdict_t *verdict;
+
+	/* A REGISTER has a verdict of its own. */
+	if(msg->REQ_METHOD == METHOD_REGISTER)
+		return false;
+	verdict = call_open_verdict(msg);
+	if(detect_quietly(msg, verdict))
+		detect_announce(msg, verdict);
 	return verdict->action != EM_ORDINARY;
 }
 
@@ -187,7 +193,7 @@ bool detect_register(sip_msg_t *msg)
 	verdict_of_register(verdict, plan, &decision);
 	store_release();
 	if(verdict->action != before)
-		announce(msg, verdict);
+		detect_announce(msg, verdict);
 	return true;
 }
 

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 
 #include "header.h"
+#include "verdict.h"
 
 static inline bool detect_is_initial(const sip_msg_t *msg)
 {
@@ -22,5 +23,10 @@ bool detect_request(sip_msg_t *msg);
 bool detect_sos_contact(sip_msg_t *msg);
 bool detect_register(sip_msg_t *msg);
 bool detect_accepted_register(sip_msg_t *msg);
+
+/* The two halves of detect_request(). The first is true if it has news for the
+ * second, which counts it, logs it and runs the event route. */
+bool detect_quietly(sip_msg_t *msg, verdict_t *verdict);
+void detect_announce(sip_msg_t *msg, const verdict_t *verdict);
 
 #endif

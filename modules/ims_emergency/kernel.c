@@ -36,15 +36,14 @@ long kernel_sleeps(void)
 	return getrusage(RUSAGE_SELF, &usage) == 0 ? usage.ru_nvcsw : 0;
 }
 
-int64_t kernel_quarters_full(int fd)
+double kernel_buffer_use(int fd)
 {
 	uint32_t memory[SK_MEMINFO_VARS];
 	socklen_t size = sizeof(memory);
 
 	if(getsockopt(fd, SOL_SOCKET, SO_MEMINFO, memory, &size) < 0)
 		return 0;
-	return INT64_C(4) * memory[SK_MEMINFO_RMEM_ALLOC]
-		   / memory[SK_MEMINFO_RCVBUF];
+	return (double)memory[SK_MEMINFO_RMEM_ALLOC] / memory[SK_MEMINFO_RCVBUF];
 }
 
 int64_t kernel_datagram_age(int fd)

@@ -17,8 +17,8 @@ int64_t kernel_now(void);
 /* How often this process has slept. */
 long kernel_sleeps(void);
 
-/* How many whole quarters of the receive buffer are in use. */
-int64_t kernel_quarters_full(int fd);
+/* The share of the receive buffer that is in use. */
+double kernel_buffer_use(int fd);
 
 /* The age of the datagram that was read last. The first call for a socket turns
  * its time stamps on. */

@@ -66,7 +66,8 @@ bool overload_init(int shed_delay, int shed_memory, int max_emergency_rate)
 		return false;
 	}
 	shared->warned_at = -WARNING_INTERVAL;
-	return counter_register_array("ims_emergency", counters) >= 0;
+	return (!delay_ms || backlog_init())
+		   && counter_register_array("ims_emergency", counters) >= 0;
 }
 
 void overload_child_init(void)

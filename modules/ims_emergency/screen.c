@@ -2,6 +2,7 @@
 #include "screen.h"
 
 #include "../../core/dset.h"
+#include "../../core/parser/digest/digest.h"
 #include "../../core/sr_module.h"
 #include "caller.h"
 #include "claims.h"
@@ -10,6 +11,7 @@
 #include "ecscf.h"
 #include "engine/request/service.h"
 #include "hooks.h"
+#include "overload.h"
 #include "registration.h"
 #include "reply.h"
 #include "side.h"
@@ -56,6 +58,64 @@ static bool refuse(sip_msg_t *msg, int code, char *phrase)
 	return false;
 }
 
+/* As an emergency. A route that goes on after a suspension may ask again. */
+static bool was_let_on(const sip_msg_t *msg)
+{
+	const stated_t *stated = call_stated(msg);
+
+	return stated && stated->screened;
+}
+
+static bool answers_challenge(sip_msg_t *msg)
+{
+	hdr_field_t *header = header_find(header_first(msg), "authorization");
+
+	return header && !(msg->msg_flags & FL_SHM_CLONE)
+		   && parse_credentials(header) == 0
+		   && ((auth_body_t *)header->parsed)->digest.response.len > 0;
+}
+
+/* A handset that loses its registration cannot be called back, and comes again
+ * at twice the cost. A listed number that the plan ignores may still be a call
+ * for help, which another node serves. */
+static bool is_shed_last(sip_msg_t *msg)
+{
+	const verdict_t *verdict = call_verdict(msg);
+
+	if(msg->REQ_METHOD == METHOD_REGISTER)
+		return answers_challenge(msg) || registration_knows_sender(msg);
+	return verdict && verdict->kind == VERDICT_REQUEST && verdict->list[0];
+}
+
+static bool is_callback(sip_msg_t *msg)
+{
+	return em_equal(em_trim(header_body(msg, "priority")), "psap-callback")
+		   && !is_from_handset(msg);
+}
+
+/* For an ordinary request outside a dialog: true if it has given way.
+ *
+ * The 503 has no Retry-After. That would keep the sender's emergency calls away
+ * too (RFC 3261 21.5.4). */
+__attribute__((noinline)) static bool give_way(sip_msg_t *msg)
+{
+	pressure_t pressure = overload_pressure(msg);
+
+	if(pressure == PRESSURE_NONE || was_let_on(msg) || is_callback(msg)
+			|| (pressure == PRESSURE_HIGH && is_shed_last(msg)))
+		return false;
+	if(!absorb(msg)) {
+		overload_count_shed();
+		reply_plain(msg, 503, "Service Unavailable", em_str(""));
+	}
+	return true;
+}
+
+static inline bool shed(sip_msg_t *msg)
+{
+	return overload_may_shed() && give_way(msg);
+}
+
 /* An emergency request goes on even if memory for that has run out. */
 static bool distrust(sip_msg_t *msg, em_leniency_t leniency)
 {
@@ -77,17 +137,45 @@ static void aim_at(sip_msg_t *msg, const char *urn)
 	rewrite_uri(msg, &(str){(char *)urn, (int)strlen(urn)});
 }
 
-/* With a transaction the refusal is repeated until it is acknowledged. */
+/* With a transaction the refusal is repeated until it is acknowledged. The last
+ * of the memory is kept for calls that go on. */
 static void make_transaction(sip_msg_t *msg)
 {
-	if(!call_transaction())
+	if(!call_transaction() && !overload_memory_is_low())
 		call_tm()->t_newtran(msg);
 }
 
-static bool screen_emergency(sip_msg_t *msg)
+static standing_t standing_of(sip_msg_t *msg, const verdict_t *verdict)
 {
-	verdict_t *verdict;
+	if(verdict->action != EM_PROCEED)
+		return STANDING_REFUSED;
+	return em_is_sos(verdict->urn)
+						   && caller_registration(msg) != EM_NO_REGISTRATION
+				   ? STANDING_HIGH
+				   : STANDING_LOW;
+}
 
+/* Announces the verdict, as max_emergency_rate leaves it. */
+static bool admit(sip_msg_t *msg, verdict_t *verdict, bool news)
+{
+	admission_t admission = overload_admit(msg, standing_of(msg, verdict));
+
+	if(admission != ADMITTED && verdict->action == EM_PROCEED) {
+		verdict->action = EM_REJECT;
+		verdict->why = "past max_emergency_rate";
+		news = true;
+	}
+	if(news && admission != LIMITED_AGAIN)
+		detect_announce(msg, verdict);
+	return admission == ADMITTED;
+}
+
+static bool screen_emergency(sip_msg_t *msg, verdict_t *verdict, bool news)
+{
+	if(!admit(msg, verdict, news)) {
+		reply_reject(msg);
+		return false;
+	}
 	if(!ecscf_proceed(msg)) {
 		/* tm makes no transaction for a URI that it cannot parse. */
 		aim_at(msg, call_verdict(msg)->urn);
@@ -114,6 +202,8 @@ static bool screen_register(sip_msg_t *msg)
 	const stated_t *stated = call_stated(msg);
 	bool emergency = detect_sos_contact(msg);
 
+	if(!emergency && shed(msg))
+		return false;
 	if(stated && em_bearer_forbids_register(&stated->facts, emergency))
 		return refuse(msg, 403, "Forbidden - Emergency Bearer");
 	if(!emergency)
@@ -159,11 +249,18 @@ static bool screen_initial(sip_msg_t *msg, bool candidate)
 
 	if(from_handset && !is_private) {
 		if(candidate) {
+			verdict_t *verdict;
+			bool news;
+
 			if(absorb(msg))
 				return false;
 			caller_describe(msg);
-			if(detect_request(msg))
-				return screen_emergency(msg);
+			verdict = call_open_verdict(msg);
+			news = detect_quietly(msg, verdict);
+			if(verdict->action != EM_ORDINARY)
+				return screen_emergency(msg, verdict, news);
+			if(shed(msg))
+				return false;
 		}
 		/* TS 24.229 5.2.10.3 */
 		if((call_stated(msg) || registration_may_be_emergency(msg))
@@ -182,11 +279,9 @@ static bool screen_initial(sip_msg_t *msg, bool candidate)
 __attribute__((noinline)) static bool screen_closely(
 		sip_msg_t *msg, bool candidate)
 {
-	const stated_t *stated = call_stated(msg);
 	sip_uri_t uri;
 
-	/* A route that goes on after a suspension may ask again. */
-	if(stated && stated->screened)
+	if(was_let_on(msg))
 		return true;
 	if(msg->REQ_METHOD == METHOD_REGISTER)
 		return screen_register(msg);
@@ -207,9 +302,12 @@ bool screen(sip_msg_t *msg)
 	if(msg->first_line.type == SIP_REPLY)
 		return claims_remove(msg, (em_leniency_t){0});
 	candidate = detect_candidate(msg);
-	if(!candidate && !guards_dialogs && detect_is_initial(msg)
-			&& !call_stated(msg) && !claims_present(msg)
-			&& !registration_may_be_emergency(msg))
-		return true;
+	if(!candidate && detect_is_initial(msg)) {
+		if(shed(msg))
+			return false;
+		if(!guards_dialogs && !call_stated(msg) && !claims_present(msg)
+				&& !registration_may_be_emergency(msg))
+			return true;
+	}
 	return screen_closely(msg, candidate);
 }
