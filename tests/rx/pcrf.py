@@ -125,8 +125,8 @@ class Pcrf(Process):
         self.received.append(message)
 
     def answer(self, request: Received) -> None:
-        avps = {"Session-Id": request.session, **self.origin,
-                "Result-Code": [SUCCESS]}
+        avps: dict[str, Any] = {"Session-Id": request.session, **self.origin,
+                                "Result-Code": [SUCCESS]}
         known = request.session in self.sessions
         if request.name == "AAR":
             avps.update({"Auth-Application-Id": RX, "Auth-Session-State": [0]})

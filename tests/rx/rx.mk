@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # The tests of the Rx module, and the PCRF that they run against.
 
-.PHONY: need-erlang pcrf
+.PHONY: need-erlang need-tshark pcrf
 
 need-erlang:
 	@$(NEED) erlang-base erlang-diameter erlang-dev
@@ -14,4 +14,21 @@ $(BUILD)/rx/pcrf.beam: tests/rx/pcrf.erl tests/rx/rx.dia | need-erlang
 
 pcrf: $(BUILD)/rx/pcrf.beam
 
-sipp-programs: pcrf
+need-tshark:
+	@$(NEED) tshark
+
+SIPP_SUITES += tests/rx
+sipp-programs: pcrf need-tshark
+
+# The module's files that include no header of Kamailio's.
+RX_RULES := $(addprefix $(RX)/,avp.c identity.c life.c origin.c report.c)
+
+$(BUILD)/unit/run: $(RX_RULES:%.c=$(BUILD)/unit/%.o)
+$(BUILD)/fuzz/rx: $(RX_RULES:%.c=$(BUILD)/fuzz/obj/%.o)
+$(BUILD)/unit/tests/unit/test_rx.o $(BUILD)/fuzz/obj/tests/fuzz/rx.o \
+	$(RX_RULES:%.c=$(BUILD)/fuzz/obj/%.o): $(wildcard $(RX)/*.h)
+
+$(BUILD)/unit/$(RX)/%.o: $(RX)/%.c $(HEADERS) $(wildcard $(RX)/*.h) | need-check
+	@mkdir -p $(@D)
+	@echo "CC $< (sanitized)"
+	@gcc $(UNIT_CFLAGS) -c -o $@ $<
