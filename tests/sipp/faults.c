@@ -1,7 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A Kamailio module for the tests. fail_allocation(N) makes the Nth allocation
  * from then on fail, private or shared, until the route ends.
- * It logs when that happens, so that a test knows when it has run out. */
+ * It logs when that happens, so that a test knows when it has run out.
+ * hold_allocation() makes the next one wait instead, until the FIFO "hold" has
+ * been opened and closed. */
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "../../core/mem/pkg.h"
 #include "../../core/mem/shm.h"
 #include "../../core/mod_fix.h"
@@ -11,10 +16,22 @@
 MODULE_VERSION
 
 static sr_malloc_f real_private, real_shared;
-static int countdown;
+static int countdown, holds;
+
+static void hold(void)
+{
+	int fifo = open("hold", O_RDONLY);
+	char byte;
+
+	holds = 0;
+	if(fifo < 0 || read(fifo, &byte, 1) < 0 || close(fifo) < 0)
+		LM_CRIT("cannot wait on the FIFO\n");
+}
 
 static int fails(const char *file)
 {
+	if(holds)
+		hold();
 	if(countdown == 0 || --countdown > 0)
 		return 0;
 	LM_NOTICE("failing an allocation in %s\n", file);
@@ -42,6 +59,12 @@ static int fail_allocation(sip_msg_t *msg, char *nth, char *unused)
 	return fixup_get_ivalue(msg, (gparam_t *)nth, &countdown) < 0 ? -1 : 1;
 }
 
+static int hold_allocation(sip_msg_t *msg, char *unused1, char *unused2)
+{
+	(void)msg, (void)unused1, (void)unused2;
+	return holds = 1;
+}
+
 static int disarm(sip_msg_t *msg, unsigned flags, void *unused)
 {
 	(void)msg, (void)flags, (void)unused;
@@ -61,7 +84,7 @@ static int mod_init(void)
 
 static cmd_export_t cmds[] = {{"fail_allocation", fail_allocation, 1,
 									  fixup_igp_null, NULL, ANY_ROUTE},
-		{0}};
+		{"hold_allocation", hold_allocation, 0, NULL, NULL, ANY_ROUTE}, {0}};
 
 struct module_exports exports = {.name = "faults",
 		.dlflags = DEFAULT_DLFLAGS,
