@@ -52,15 +52,15 @@ class Kamailio(Process):
         """Its last process has forked; a signal before that can hang it."""
         try:
             return any("tcp main" in each["DSC"]
-                       for each in self.rpc("core.psx"))
+                       for each in self.rpc("core.psx", seconds=1))
         except OSError:
             return False
 
-    def rpc(self, method: str, *params: object) -> Any:
+    def rpc(self, method: str, *params: object, seconds: float = 60) -> Any:
         name = self.folder / f"client-{os.urandom(4).hex()}"
         request = {"jsonrpc": "2.0", "id": 1, "method": method}
         with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as client:
-            client.settimeout(60)
+            client.settimeout(seconds)
             client.bind(str(name))
             try:
                 client.sendto(
