@@ -78,6 +78,7 @@ static int ki_set(sip_msg_t *msg, str *key, str *value);
 static int set_plan(modparam_t type, void *value);
 static int mod_init(void);
 static int child_init(int rank);
+static void mod_destroy(void);
 
 static char plan_path[PATH_MAX];
 static int ecscf_timeout = 2000;
@@ -87,7 +88,7 @@ static char *probe_socket;
 static int log_level = L_NOTICE;
 static int shed_delay, shed_memory, max_emergency_rate;
 static int both_sides, guard_dialogs;
-static char *event_callback;
+static char *event_callback, *db_url;
 
 static const char *reload_doc[] = {"Load the plan again", NULL};
 static const char *status_doc[] = {"Describe the loaded plan", NULL};
@@ -133,6 +134,7 @@ static param_export_t params[] = {
 	{"log_level", PARAM_INT, &log_level},
 	{"both_sides", PARAM_INT, &both_sides},
 	{"guard_dialogs", PARAM_INT, &guard_dialogs},
+	{"db_url", PARAM_STRING, &db_url},
 	{"event_callback", PARAM_STRING, &event_callback},
 	{0}
 };
@@ -163,7 +165,7 @@ struct module_exports exports = {
 	.pv_items = variables,
 	.init_mod_f = mod_init,
 	.init_child_f = child_init,
-	.destroy_mod_f = store_destroy
+	.destroy_mod_f = mod_destroy
 };
 /* clang-format on */
 
@@ -247,6 +249,12 @@ static int child_init(int rank)
 	if(rank == PROC_MAIN)
 		return hosts_fork_resolver() ? 0 : -1;
 	return rank != PROC_INIT || store_init_readers() ? 0 : -1;
+}
+
+static void mod_destroy(void)
+{
+	table_prepare_saving(db_url);
+	store_destroy();
 }
 
 int mod_register(char *path, int *dlflags, void *unused1, void *unused2)

@@ -3,6 +3,7 @@
 
 #include "../../core/locking.h"
 #include "../../core/mem/shm.h"
+#include "../../lib/srdb1/db.h"
 #include "../htable/ht_api.h"
 
 #include "../htable/api.h"
@@ -24,6 +25,28 @@ bool table_init(void)
 		return false;
 	}
 	return htable_load_api(&htable) == 0;
+}
+
+/* htable saves row by row, and SQLite would wait for the disk after each, which
+ * takes longer than Kamailio allows an exit. The connection is left open, so
+ * that htable is given this very one. */
+void table_prepare_saving(char *db_url)
+{
+	str url = str_of(em_str(db_url));
+	em_str_t scheme = em_str(db_url);
+	db_bind_api_f bind;
+	db_func_t db = {0};
+	db1_con_t *connection;
+
+	if(!em_take(&scheme, "sqlite:"))
+		return;
+	bind = (db_bind_api_f)(void (*)(void))find_mod_export(
+			"db_sqlite", "db_bind_api", 0, 0);
+	if(!bind || bind(&db) < 0 || !(connection = db.init(&url))
+			|| db.raw_query(connection,
+					   &(str)str_init("PRAGMA synchronous = NORMAL"), NULL)
+					   < 0)
+		LM_WARN("saving the registrations may be slow\n");
 }
 
 bool table_is_bound(void)
@@ -109,9 +132,8 @@ bool table_put(em_str_t key, const em_row_t *row, size_t id_fields)
 	}
 	lock_get(writing);
 	item = table_get(key);
-	/* A row that was stored with fewer fields grows as it is written. */
-	text = pkg_malloc(item.unread.len + em_row_size(row)
-					  + ROWS_MAX * em_row_size(&(em_row_t){0}));
+	/* The other rows cannot grow, but for a line end that the last one lacks. */
+	text = pkg_malloc(item.unread.len + 1 + em_row_size(row));
 	if(text) {
 		ok = rewrite(key, &item, row, id_fields, text);
 		pkg_free(text);

@@ -11,6 +11,9 @@
 bool table_init(void);
 bool table_is_bound(void);
 
+/* At exit, before htable saves the table to this database, which may be NULL. */
+void table_prepare_saving(char *db_url);
+
 /* A private copy of the rows under a key. */
 typedef struct table_item
 {

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 import os
-from pathlib import Path
 
 import pytest
 
@@ -8,7 +7,8 @@ from lab.calls import FRANCE, HOME, number
 from lab.checks import SOS, assert_380
 from lab.handset import dial, register
 from lab.process import wait_until
-from lab.site import ACCESS, CFG, ECSCF, SCSCF
+from lab.site import ECSCF, SCSCF
+from stress.fleet import start_dispatcher, start_node
 from stress.soak import soak
 
 CALLS = int(os.environ.get("FLEET_CALLS", 1500))
@@ -20,17 +20,10 @@ def test_soak():
 
 @pytest.fixture
 def fleet(site):
-    """Two P-CSCFs on one plan file, behind a dispatcher."""
     site.write_plan({'registration="none" action="reject"':
                      'registration="none" action="proceed"'})
-    hosts = [site.subnet + "11", site.subnet + "12"]
-    nodes = [site.kamailio(CFG / "pcscf.cfg", ["-m", "256"],
-                           ADDRESS=f'"{host}"', METRICS_ADDRESS=f'"{host}"',
-                           EMERGENCY_SOURCE="$hdr(X-Source)") for host in hosts]
-    (site.root / "nodes").write_text(
-        "".join(f"1 sip:{host}:{ACCESS}\n" for host in hosts))
-    site.kamailio(Path(__file__).with_name("dispatcher.cfg"), ["-m", "256"],
-                  NODES=f'"{site.root}/nodes"')
+    nodes = [start_node(site, n) for n in range(2)]
+    start_dispatcher(site)
     site.sipp(SCSCF)
     return nodes
 

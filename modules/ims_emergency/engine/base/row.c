@@ -33,8 +33,12 @@ size_t em_row_size(const em_row_t *row)
 
 char *em_row_write(char *out, const em_row_t *row)
 {
+	size_t count = EM_ROW_FIELDS;
+
+	while(count && !row->field[count - 1].len)
+		count--;
 	out += sprintf(out, "%" PRIu64, row->expires);
-	for(size_t i = 0; i < EM_ROW_FIELDS; i++) {
+	for(size_t i = 0; i < count; i++) {
 		em_str_t field = row->field[i];
 
 		*out++ = '\t';
