@@ -24,7 +24,7 @@ private_apt() {
 }
 
 # Container images come without package lists.
-[ -n "$(mirrors)" ] || apt-get update -qq
+[ -n "$(mirrors)" ] || flock -o /var/lib/dpkg apt-get update -qq
 if [ -n "$suite" ]; then
 	wanted=kamailio
 	mirrors 'Label: Debian' 'Component: main' |
