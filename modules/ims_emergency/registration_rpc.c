@@ -38,13 +38,15 @@ static void show(registration_t *each, void *context)
 
 void command_registrations(rpc_t *rpc, void *context)
 {
+	sender_t sender;
 	str source;
 
-	if(rpc->scan(context, "*.S", &source) != 1)
+	if(rpc->scan(context, "*.S", &source) != 1) {
 		rpc->fault(context, 400, "expected SOURCE, such as 192.0.2.1:5060");
-	else
-		registration_each(&(sender_t){.name[BY_SOURCE] = text_of(&source)},
-				NULL, 0, show, &(listing_t){rpc, context});
+		return;
+	}
+	sender_named(text_of(&source), &sender);
+	registration_each(&sender, NULL, 0, show, &(listing_t){rpc, context});
 }
 
 void command_set_origin(rpc_t *rpc, void *context)

@@ -255,12 +255,8 @@ save_result_t save_reply(sip_msg_t *reply)
 	if(!t || !t->uas.request || t->uas.request->REQ_METHOD != METHOD_REGISTER)
 		return SAVE_UNCHANGED;
 	others = xavp_set_list(&t->xavps_list);
-	if(!sender_is_core(reply, t, branch))
-		LM_WARN("a 2xx to a REGISTER from %s is not taken for the core's; if "
-				"it is, define EMERGENCY_FROM_CORE\n",
-				ip_addr2a(&reply->rcv.src_ip));
-	else
-		/* A 2xx that comes again, or too late, is not passed on either. */
+	/* A 2xx that comes again, or too late, is not passed on either. */
+	if(sender_is_core(reply, t, branch))
 		result = t->uas.status < 200 && save(t->uas.request, reply)
 						 ? SAVE_CHANGED
 						 : SAVE_UNCHANGED;
@@ -306,12 +302,12 @@ static void locate(registration_t *each, void *context)
 
 bool save_origin(const str *source, const str *origin, bool is_location)
 {
-	locating_t locating = {.sender.name[BY_SOURCE] = text_of(source),
-			.is_location = is_location};
+	locating_t locating = {.is_location = is_location};
 
 	if(origin->len && !em_equal(text_of(origin), "unknown")
 			&& !em_place_parse(text_of(origin), &locating.origin))
 		return false;
+	sender_named(text_of(source), &locating.sender);
 	registration_each(&locating.sender, NULL, 0, locate, &locating);
 	return locating.found;
 }

@@ -72,15 +72,23 @@ void sender_by_address(sip_msg_t *msg, sender_t *sender)
 	set_contact(msg, sender, own_contact(msg));
 }
 
+void sender_named(em_str_t source, sender_t *sender)
+{
+	char *text = sender->text[BY_SOURCE];
+	size_t len = source.len < SOURCE_SIZE ? source.len : SOURCE_SIZE;
+
+	for(size_t i = 0; i < len; i++)
+		text[i] = em_lower(source.s[i]);
+	sender->name[BY_SOURCE] = (em_str_t){text, len};
+	sender->name[BY_VIA] = sender->name[BY_CONTACT] = em_str("");
+}
+
 void sender_of(sip_msg_t *msg, sender_t *sender)
 {
-	if(!is_stated(msg)) {
+	if(is_stated(msg))
+		sender_named(em_str(call_stated(msg)->source), sender);
+	else
 		sender_by_address(msg, sender);
-		return;
-	}
-	sender->name[BY_SOURCE] = em_str(memcpy(
-			sender->text[BY_SOURCE], call_stated(msg)->source, SOURCE_SIZE));
-	sender->name[BY_VIA] = sender->name[BY_CONTACT] = em_str("");
 }
 
 bool sender_is_among(const sender_t *sender, const em_str_t names[SENDER_NAMES])
@@ -92,7 +100,7 @@ bool sender_is_among(const sender_t *sender, const em_str_t names[SENDER_NAMES])
 	return false;
 }
 
-bool sender_is_core(sip_msg_t *reply, const tm_cell_t *t, int branch)
+static bool is_core(sip_msg_t *reply, const tm_cell_t *t, int branch)
 {
 	sip_msg_t *request = t->uas.request;
 	struct receive_info *handset = &request->rcv, *from = &reply->rcv;
@@ -113,4 +121,14 @@ bool sender_is_core(sip_msg_t *reply, const tm_cell_t *t, int branch)
 						   || (ip_addr_cmp(&handset->src_ip, &handset->dst_ip)
 								   && from->src_port == su_getport(&to))))
 		   || hook_holds(HOOK_FROM_CORE, reply);
+}
+
+bool sender_is_core(sip_msg_t *reply, const tm_cell_t *t, int branch)
+{
+	if(is_core(reply, t, branch))
+		return true;
+	LM_WARN("a reply from %s is not taken for the core's; if it is, define "
+			"EMERGENCY_FROM_CORE\n",
+			ip_addr2a(&reply->rcv.src_ip));
+	return false;
 }

@@ -28,6 +28,9 @@ typedef struct sender
 void sender_of(sip_msg_t *msg, sender_t *sender);
 void sender_by_address(sip_msg_t *msg, sender_t *sender);
 
+/* By a source alone, in any letter case. */
+void sender_named(em_str_t source, sender_t *sender);
+
 /* Takes another URI for the Contact, where the sender is known by address. */
 void sender_set_contact(sip_msg_t *msg, sender_t *sender, em_str_t uri);
 
