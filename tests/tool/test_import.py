@@ -136,6 +136,8 @@ def test_whose_row_it_is(tool, content, name, expected, codes):
     ("country,number,pompes\nFR,15,18", "unread-number", 2, "pompes"),
     ("country,number,,notes\nFR,15,115", "unread-number", 2, "115"),
     ("country,112,911\nFR,yes,maybe", "bad-cell", 2, "cell C2"),
+    ("country,number,,country,number\nFR,15,,DE,110", "no-header", 1,
+     "cell D1: \"country\" starts a second table"),
     ("country,mnc,number\nFR,01,15", "no-header", 1, "named mcc"),
     (HEADER + "A,FR,2081,15", "lost-zeros", 2, "2081"),
     (HEADER + "A,FR,101,15", "lost-zeros", 2, "101"),

@@ -147,7 +147,7 @@ static const char *owners(const sheet_t *sheet, unsigned mcc, char codes[64])
 bool sheet_country_of(
 		sheet_t *sheet, unsigned mcc, const char *tadig, char country[3])
 {
-	/* ITU-T E.212 gives these the MCC that their territories use too. */
+	/* Where these share an MCC, it is with small territories of their own. */
 	static const char *const holders[] = {"AU", "GB", "US"};
 	char codes[64], named[3];
 

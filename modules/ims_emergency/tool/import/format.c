@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The number formats of a workbook (ECMA-376, part 1, numFmt). */
+/* The number formats of a workbook. */
 #include <stdlib.h>
 
 #include "table.h"

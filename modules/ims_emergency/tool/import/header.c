@@ -10,8 +10,8 @@ static const char *const names[COLUMN_UNREAD] = {
 				 "networkoperator mno networkname network visitednetwork "
 				 "carrier carriername provider betreiber netzbetreiber "
 				 "partenaire opérateur operateur operador operatore name"),
-		[COLUMN_TADIG] = "tadig tadigcode tadigcodes tadigid partnertadig "
-						 "tapcode pmncode",
+		[COLUMN_TADIG] = ("tadig tadigcode tadigcodes tadigid partnertadig "
+						  "tapcode pmncode"),
 		[COLUMN_COUNTRY] =
 				("iso iso2 isocode countryiso isocountry isocountrycode "
 				 "countryisocode iso3166 iso3 isoalpha2 isoalpha3 alpha2 "
@@ -30,27 +30,35 @@ static const char *const names[COLUMN_UNREAD] = {
 				("emergencynumber emergencynumbers emergencyno emergencycode "
 				 "emergencycodes dialednumber diallednumber dialeddigits "
 				 "dialleddigits dialstring shortcode shortcodes shortnumber "
-				 "shortnumbers notrufnummer notrufnummern numérodurgence "
-				 "numérosdurgence númerodeemergencia númerosdeemergencia"),
+				 "shortnumbers notruf mainnumber primarynumber notrufnummer "
+				 "notrufnummern numérodurgence numérosdurgence "
+				 "númerodeemergencia númerosdeemergencia"),
 		[COLUMN_REMARK] = ("comment comments note notes remark remarks region "
 						   "continent source updated lastupdated date id no nr "
 						   "bemerkung kommentar commentaire")};
 
-/* These may as well count the rows, so a column with a clearer name wins. */
 #define BARE_NUMBER \
 	"number numbers servicenumber nummer nummern numéro numéros número numero"
 
 typedef struct title
 {
 	column_t kind;
-	size_t rank;
-	bool bare;
+	unsigned rank; /* among the names of its kind */
 } title_t;
 
-static size_t rank(const char *words, em_str_t key)
+/* The ranks of number columns. A bare "Number" may count the rows, so it is not
+ * read beside a clear "Emergency number". */
+enum
+{
+	RANK_CLEAR,
+	RANK_FURTHER,
+	RANK_BARE
+};
+
+static unsigned rank(const char *words, em_str_t key)
 {
 	em_str_t list = em_str(words), name;
-	size_t count = 0;
+	unsigned count = 0;
 
 	while(em_next_word(&list, &name)
 			&& (name.len != key.len || memcmp(name.s, key.s, key.len) != 0))
@@ -68,6 +76,7 @@ static em_str_t key_of(const char *title, text_t key)
 			title += strlen("’") - 1;
 		else if(em_is_letter(*title) || em_is_digit(*title) || *title & 0x80)
 			key[len++] = em_lower(*title);
+	key[len] = '\0';
 	return (em_str_t){key, len};
 }
 
@@ -92,18 +101,16 @@ static title_t classify(const char *cell)
 {
 	text_t text, letters, services;
 	em_str_t key, title, unknown;
-	bool numbers;
 
 	snprintf(text, sizeof(text), "%s", cell);
 	key = key_of(em_fold(text), letters);
 	for(column_t kind = 0; kind < COLUMN_SINGLES; kind++)
 		if(has_word(names[kind], key))
-			return (title_t){kind, rank(names[kind], key), false};
+			return (title_t){kind, rank(names[kind], key)};
 	if(!key.len || has_word(names[COLUMN_REMARK], key))
 		return (title_t){.kind = *text ? COLUMN_REMARK : COLUMN_UNREAD};
 	if(key.len > 1 && span(em_str(text), DIGITS) == strlen(text))
 		return (title_t){.kind = COLUMN_OF_NUMBER};
-	numbers = has_word(names[COLUMN_NUMBER], key);
 	title = em_str(header_title(cell, text));
 	unknown = services_read(title, services);
 	key = key_of(text, letters);
@@ -112,34 +119,47 @@ static title_t classify(const char *cell)
 	if(*services && strcmp(services, "sos") != 0)
 		return (title_t){.kind = COLUMN_OF_SERVICE};
 	if(has_word(names[COLUMN_SERVICE], key))
-		return (title_t){
-				COLUMN_SERVICE, rank(names[COLUMN_SERVICE], key), false};
+		return (title_t){.kind = COLUMN_SERVICE};
 	if(has_word(BARE_NUMBER, key))
-		return (title_t){.kind = COLUMN_NUMBER, .bare = true};
-	numbers |= has_word(names[COLUMN_NUMBER], key)
-			   || has_word("other others", key);
-	/* "Other emergency numbers" and "General", but not "Phone number". */
-	if(!unknown.len)
-		numbers |= *services || strstr(text, "mergenc")
-				   || strstr(text, "MERGENC")
-				   || has_word("notruf othernumbers additionalnumbers "
-							   "alternativenumber secondarynumber mainnumber "
-							   "primarynumber",
-						   key);
-	return (title_t){.kind = numbers ? COLUMN_NUMBER : COLUMN_UNREAD};
+		return (title_t){COLUMN_NUMBER, RANK_BARE};
+	if(has_word("other others additional alternative alternate secondary",
+			   (em_str_t){text, strcspn(text, " \n")})
+			&& (!unknown.len || !strchr(text, ' ')))
+		return (title_t){COLUMN_NUMBER, RANK_FURTHER};
+	/* "Main emergency number" and "General", but not "Phone number". */
+	if(has_word(names[COLUMN_NUMBER], key)
+			|| (!unknown.len && (*services || strstr(letters, "emergenc"))))
+		return (title_t){COLUMN_NUMBER, RANK_CLEAR};
+	return (title_t){.kind = COLUMN_UNREAD};
+}
+
+/* A bit for each kind of column that the row names. */
+static unsigned kinds_in(const row_t *row)
+{
+	unsigned kinds = 0;
+
+	for(int i = 0; i < row_width(row); i++)
+		kinds |= 1U << classify(row->cells[i].text).kind;
+	return kinds & ((1U << COLUMN_REMARK) - 1);
 }
 
 int header_score(const row_t *row)
 {
-	unsigned kinds = 0;
-	int score;
+	unsigned kinds = kinds_in(row);
+	int score = __builtin_popcount(kinds);
 
-	for(int i = 0; i < IMPORT_COLUMNS_MAX && (size_t)i < row->count; i++)
-		kinds |= 1U << classify(row->cells[i].text).kind;
-	score = __builtin_popcount(kinds & ((1U << COLUMN_REMARK) - 1));
 	return score > 1 && kinds & ((1U << COLUMN_SERVICE) - 1) ? score : 0;
 }
 
+static bool has_digits(const row_t *row)
+{
+	for(int i = 0; i < row_width(row); i++)
+		if(strpbrk(row->cells[i].text, DIGITS))
+			return true;
+	return false;
+}
+
+/* The row that names most, unless numbers follow an earlier one. */
 const row_t *header_find(const table_t *table)
 {
 	const row_t *best = NULL;
@@ -151,6 +171,9 @@ const row_t *header_find(const table_t *table)
 		if(score > most) {
 			most = score;
 			best = &table->rows[i];
+		} else if(best && has_digits(&table->rows[i])
+				  && kinds_in(best) >> COLUMN_NUMBER) {
+			break;
 		}
 	}
 	return best;
@@ -161,17 +184,16 @@ static bool is_second_header(const row_t *row)
 {
 	int named = 0;
 
-	for(int i = 0; i < IMPORT_COLUMNS_MAX && (size_t)i < row->count; i++) {
+	for(int i = 0; i < row_width(row); i++) {
 		column_t kind = classify(row->cells[i].text).kind;
 		column_t above = classify(row_cell(row - 1, i).text).kind;
 
-		if(strpbrk(row->cells[i].text, DIGITS)
-				|| (above < COLUMN_SERVICE && kind >= COLUMN_SERVICE
-						&& *row->cells[i].text))
+		if(above < COLUMN_SERVICE && kind >= COLUMN_SERVICE
+				&& *row->cells[i].text)
 			return false;
 		named += kind < COLUMN_REMARK;
 	}
-	return named > 1;
+	return named > 1 && !has_digits(row);
 }
 
 /* Number 1, Service 1, Number 2, Service 2: each number has its own service. */
@@ -204,7 +226,7 @@ static void name_columns(header_t *header)
 		title_t title = titles[i] = classify(header->title[i]);
 		int *best = &header->column[title.kind % COLUMN_SINGLES];
 
-		clear |= title.kind == COLUMN_NUMBER && !title.bare;
+		clear |= title.kind == COLUMN_NUMBER && title.rank == RANK_CLEAR;
 		if(title.kind < COLUMN_SINGLES
 				&& (*best < 0 || title.rank < titles[*best].rank))
 			*best = i;
@@ -212,8 +234,10 @@ static void name_columns(header_t *header)
 	for(int i = header->width; i-- > 0;) {
 		column_t kind = titles[i].kind;
 
-		if(kind < COLUMN_SINGLES ? header->column[kind] != i
-								 : titles[i].bare && clear)
+		if(kind < COLUMN_SINGLES
+						? header->column[kind] != i
+						: kind == COLUMN_NUMBER && titles[i].rank == RANK_BARE
+								  && clear)
 			kind = COLUMN_UNREAD;
 		if(kind >= COLUMN_NUMBER && kind < COLUMN_REMARK)
 			header->first_number = i;
@@ -236,6 +260,37 @@ static const char *missing_column(const sheet_t *sheet)
 	return networks													? "mcc"
 		   : column[COLUMN_COUNTRY] < 0 && column[COLUMN_TADIG] < 0 ? "country"
 																	: NULL;
+}
+
+static void tell_of_unread(sheet_t *sheet)
+{
+	const header_t *header = &sheet->header;
+	bool numbers_follow = false;
+
+	for(int i = header->width; i-- > 0;) {
+		title_t title = classify(header->title[i]);
+
+		sheet->at.column = i;
+		numbers_follow |= header->kind[i] >= COLUMN_NUMBER
+						  && header->kind[i] < COLUMN_REMARK;
+		if(header->kind[i] != COLUMN_UNREAD || !*header->title[i])
+			continue;
+		if(title.kind < COLUMN_SERVICE && numbers_follow
+				&& i > header->first_number
+				&& header->column[title.kind] < header->first_number)
+			sheet_refuse(sheet, "no-header",
+					"\"%.60s\" starts a second table beside the first: put it "
+					"below",
+					header->title[i]);
+		else
+			sheet_warn(sheet, "unread-column",
+					"the column \"%.60s\" is not read: %s", header->title[i],
+					title.kind == COLUMN_UNREAD
+							? "if it holds partners, PLMNs, numbers or "
+							  "services, name it partner, plmn, emergency "
+							  "number or service"
+							: "another holds the same");
+	}
 }
 
 const row_t *header_read(sheet_t *sheet, const row_t *row, const char **lacks)
@@ -263,16 +318,7 @@ const row_t *header_read(sheet_t *sheet, const row_t *row, const char **lacks)
 		return NULL;
 	if(width > IMPORT_COLUMNS_MAX)
 		sheet_refuse(sheet, "too-large", "more than 256 columns");
-	for(int i = 0; i < header->width && width <= IMPORT_COLUMNS_MAX; i++) {
-		sheet->at.column = i;
-		if(header->kind[i] == COLUMN_UNREAD && *header->title[i])
-			sheet_warn(sheet, "unread-column",
-					"the column \"%.60s\" is not read: %s", header->title[i],
-					classify(header->title[i]).kind == COLUMN_UNREAD
-							? "if it holds partners, PLMNs, numbers or "
-							  "services, name it partner, plmn, emergency "
-							  "number or service"
-							: "another holds the same");
-	}
+	else
+		tell_of_unread(sheet);
 	return last + 1;
 }

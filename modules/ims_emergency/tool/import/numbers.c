@@ -228,7 +228,7 @@ static bool add_number(reading_t *reading, em_str_t text, em_str_t label)
 			number[len++] = text.s[i];
 	number[len] = '\0';
 	/* A star at the end marks a footnote. */
-	if(len > EM_NUMBER_MAX || !strpbrk(number, DIGITS)
+	if(!len || len > EM_NUMBER_MAX || !strpbrk(number, DIGITS)
 			|| number[len - 1] == '*')
 		return sheet_refuse(reading->sheet, "bad-number",
 				"bad number \"%.*s\": expected 1 to 32 of the digits, * and #, "

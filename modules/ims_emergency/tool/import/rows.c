@@ -24,7 +24,7 @@ static bool is_nothing(const char *text)
 static bool read_cell(sheet_t *sheet, const row_t *row, int column, text_t text)
 {
 	static const char *const flaws[] = {
-			[CELL_DATE] = "the spreadsheet has made a date of it: " AS_TEXT,
+			[CELL_DATE] = ("the spreadsheet has made a date of it: " AS_TEXT),
 			[CELL_QUANTITY] = ("the spreadsheet has made a fraction or an "
 							   "amount of it: " AS_TEXT),
 			[CELL_FORMULA] = ("its formula has no saved result, or 0: open the "
@@ -33,7 +33,7 @@ static bool read_cell(sheet_t *sheet, const row_t *row, int column, text_t text)
 			[CELL_STRUCK] = ("its text is struck through: delete that text, or "
 							 "the line through it"),
 			[CELL_RAISED] =
-					"it has raised or lowered text: take the footnote out"};
+					("it has raised or lowered text: take the footnote out")};
 	cell_t cell = row_cell(row, column);
 
 	sheet->at.column = column;

@@ -73,6 +73,9 @@ table_t *table_add(book_t *book);
 row_t *table_row(book_t *book, table_t *table, unsigned line, unsigned number);
 bool row_put(book_t *book, row_t *row, size_t column, cell_t cell);
 
+/* How many cells it holds. */
+int row_width(const row_t *row);
+
 /* Blank where the row has no such column. */
 cell_t row_cell(const row_t *row, int column);
 

@@ -11,8 +11,7 @@ static bool skip_remark(sheet_t *sheet, const row_t *row, context_t *above)
 	bool alone = *first && !row->stray_quote;
 	char country[3] = "";
 
-	for(int i = 1; alone && i < IMPORT_COLUMNS_MAX && (size_t)i < row->count;
-			i++)
+	for(int i = 1; alone && i < row_width(row); i++)
 		alone = row->cells[i].text == first; /* merged */
 	if(!has_word("total totals sum summe", em_str(first))
 			&& (!alone || em_is_digit(*first)
@@ -31,7 +30,7 @@ static bool skip_remark(sheet_t *sheet, const row_t *row, context_t *above)
 /* A ditto mark becomes the cell above it. */
 static void resolve_dittos(const row_t *row)
 {
-	for(int i = 0; i < IMPORT_COLUMNS_MAX && (size_t)i < row->count; i++) {
+	for(int i = 0; i < row_width(row); i++) {
 		em_str_t text = em_str(row->cells[i].text);
 
 		if(has_word("\" '' 〃 ” ditto idem dito", text)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The sheets of an .xlsx workbook (ECMA-376, SpreadsheetML) as tables. */
+/* The sheets of an .xlsx workbook as tables. */
 #include <stdlib.h>
 #include <strings.h>
 
