@@ -110,13 +110,24 @@ bool overload_memory_is_low(void)
 	return memory_pressure() != PRESSURE_NONE;
 }
 
+static pressure_t queue_pressure(const sip_msg_t *msg)
+{
+	/* tm's copy of a request, as after t_suspend(), has long left its queue. */
+	if(!delay_ms || msg->msg_flags & FL_SHM_CLONE)
+		return PRESSURE_NONE;
+	return (pressure_t)backlog_level(msg, delay_ms * MILLISECOND);
+}
+
+void overload_observe(const sip_msg_t *msg)
+{
+	if(msg->rcv.proto != PROTO_UDP)
+		queue_pressure(msg);
+}
+
 pressure_t overload_pressure(const sip_msg_t *msg)
 {
-	pressure_t of_memory = memory_pressure(), of_queue = PRESSURE_NONE;
+	pressure_t of_memory = memory_pressure(), of_queue = queue_pressure(msg);
 
-	/* tm's copy of a request, as after t_suspend(), has long left its queue. */
-	if(delay_ms && !(msg->msg_flags & FL_SHM_CLONE))
-		of_queue = (pressure_t)backlog_level(msg, delay_ms * MILLISECOND);
 	memory_was_cause = of_memory > of_queue;
 	return memory_was_cause ? of_memory : of_queue;
 }

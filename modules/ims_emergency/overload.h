@@ -27,6 +27,10 @@ bool overload_may_shed(void);
 pressure_t overload_pressure(const sip_msg_t *msg);
 bool overload_memory_is_low(void);
 
+/* For a request that may not be shed. If it is late, ordinary requests on the
+ * worker's other connections make room for those behind it. */
+void overload_observe(const sip_msg_t *msg);
+
 /* The request whose pressure was asked last has been shed. */
 void overload_count_shed(void);
 

@@ -302,12 +302,12 @@ bool screen(sip_msg_t *msg)
 	if(msg->first_line.type == SIP_REPLY)
 		return claims_remove(msg, (em_leniency_t){0});
 	candidate = detect_candidate(msg);
-	if(!candidate && detect_is_initial(msg)) {
-		if(shed(msg))
-			return false;
-		if(!guards_dialogs && !call_stated(msg) && !claims_present(msg)
-				&& !registration_may_be_emergency(msg))
-			return true;
-	}
+	if(candidate || !detect_is_initial(msg))
+		overload_observe(msg);
+	else if(shed(msg))
+		return false;
+	else if(!guards_dialogs && !call_stated(msg) && !claims_present(msg)
+			&& !registration_may_be_emergency(msg))
+		return true;
 	return screen_closely(msg, candidate);
 }

@@ -222,7 +222,8 @@ class Traffic:
             for _ in range(min(int((now - start) * rate) - sent, 20)):
                 self.dial(ORDINARY, self.phones[sent % len(self.phones)], now)
                 sent += 1
-            if len(self.emergencies) < min(asked, (now - opens) * emergency_rate):
+            due = min(asked, (now - opens) * emergency_rate)
+            if len(self.emergencies) < due:
                 self.dial_emergency()
             self.serve()
         ordinary = [each for each in self.calls if each.kind is ORDINARY]
