@@ -21,6 +21,7 @@
 #include "relay.h"
 #include "reply.h"
 #include "report.h"
+#include "resume.h"
 #include "save.h"
 #include "screen.h"
 #include "side.h"
@@ -37,6 +38,7 @@ MODULE_VERSION
 	X(screen, screen, ROUTES | ONREPLY_ROUTE)                   \
 	X(relay, relay_request, ROUTES)                             \
 	X(abort, relay_abort, ROUTES | TM_ONREPLY_ROUTE)            \
+	X(resume, resume_reply, REQUEST_ROUTE | TM_ONREPLY_ROUTE)   \
 	X(from_handset, side_is_handset, ROUTES)                    \
 	X(assert, caller_assert, ROUTES)                            \
 	X(service_route, caller_follow_service_route, ROUTES)       \

@@ -4,18 +4,13 @@
 #include "../../core/parser/parse_param.h"
 #include "../../core/socket_info.h"
 #include "../../core/ut.h"
-#include "engine/base/text.h"
-
-static bool is_named(str name, const char *wanted)
-{
-	return em_equal((em_str_t){name.s, (size_t)name.len}, wanted);
-}
+#include "header.h"
 
 /* 0 if there is none. */
 static unsigned short port_of(const param_t *params, const char *name)
 {
 	for(; params; params = params->next)
-		if(is_named(params->name, name) && params->body.len > 0)
+		if(em_equal(text_of(&params->name), name) && params->body.len > 0)
 			return str2s(params->body.s, params->body.len, NULL);
 	return 0;
 }
@@ -43,7 +38,7 @@ static unsigned short client_port(str mechanisms, unsigned short server)
 /* A protected request repeats the P-CSCF's two ports in Security-Verify, and
  * has the handset's server port in Via. A false claim costs only its own reply.
  */
-struct receive_info secagree_return_path(const sip_msg_t *msg)
+struct receive_info secagree_return_path(sip_msg_t *msg)
 {
 	struct receive_info path = msg->rcv;
 	struct socket_info *client;
@@ -53,9 +48,8 @@ struct receive_info secagree_return_path(const sip_msg_t *msg)
 	if(path.proto != PROTO_UDP || !msg->via1->port
 			|| msg->via1->port == path.src_port)
 		return path;
-	for(hdr_field_t *each = msg->headers; each && !port; each = each->next)
-		if(is_named(each->name, "security-verify"))
-			port = client_port(each->body, path.dst_port);
+	FOR_HEADERS(each, msg, "security-verify")
+		port = port ? port : client_port(each->body, path.dst_port);
 	if(port && (client = find_si(&path.dst_ip, port, PROTO_UDP))) {
 		path.bind_address = client;
 		path.src_port = msg->via1->port;

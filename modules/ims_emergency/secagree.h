@@ -10,7 +10,7 @@
 #include "../../core/parser/msg_parser.h"
 
 /* msg->rcv, or for a protected UDP request a copy with the socket and the
- * handset's port that its replies use. All headers must have been parsed. */
-struct receive_info secagree_return_path(const sip_msg_t *msg);
+ * handset's port that its replies use. */
+struct receive_info secagree_return_path(sip_msg_t *msg);
 
 #endif

@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The P-CSCF among the examples of the Kamailio under test."""
+import os
 import re
 import shutil
 from pathlib import Path
 
-from lab.kamailio import BUILD, ROOT
+from lab.kamailio import BUILD, ROOT, Kamailio
 from lab.sip import DOMAIN
 from lab.site import ACCESS, CFG, Site
 
-MANUAL = "".join(re.findall(r"```diff\n((?:.*\n)+?)```",
+MANUAL = "\n".join(re.findall(r"```diff\n((?:.*\n)+?)```",
                             (ROOT / "docs/integration.md").read_text()))
 FIRST_RELEASE = Path(__file__).with_name("first-release.diff").read_text()
 
@@ -21,17 +22,18 @@ def edit(file: Path, pattern: str, replacement: str) -> int:
 
 
 def apply(changes: str, folder: Path) -> None:
-    """Each change starts with a comment that names its file. Its old lines
-    must stand there once, white space aside."""
-    for name, block in re.findall(r"^# (\S+):.*\n((?:[-+ ].*\n)+)", changes,
-                                  flags=re.M):
+    """Each change starts with a comment that names its files. Its old lines
+    must stand in each as often as it says, white space aside."""
+    for names, twice, block in re.findall(
+            r"^# ([^:]+):( in both places)?.*\n((?:[-+ ].*\n)+)", changes, re.M):
         lines = block.splitlines()
         old = "".join("".join(line[1:].split())
                       for line in lines if line[0] != "+")
         new = "\n".join(line[1:] for line in lines if line[0] != "-")
         place = r"^[ \t]*" + r"\s*".join(map(re.escape, old))
-        found = edit(folder / name, place, new.replace("\\", r"\\"))
-        assert found == 1, f"{name} has {found} places for\n{block}"
+        for name in names.split(", "):
+            found = edit(folder / name, place, new.replace("\\", r"\\"))
+            assert found == (2 if twice else 1), f"{found} in {name}:\n{block}"
 
 
 def stock_example(site: Site, changes: str = MANUAL,
@@ -41,17 +43,17 @@ def stock_example(site: Site, changes: str = MANUAL,
                       (BUILD / "kamailio.flags").read_text())[0]
     folder = site.folder() / "pcscf"
     shutil.copytree(Path(tree, "misc/examples/ims/pcscf"), folder)
-    shutil.copy(CFG / "emergency.cfg", folder)
-    (folder / "pcscf.xml.sample").rename(folder / "pcscf.xml")
+    for include in "emergency.cfg", "emergency-qos.cfg":
+        shutil.copy(CFG / include, folder)
     (folder / "dispatcher.list").touch()
     apply(changes, folder)
-    kept = re.findall(r"#!define (?:CONTACT|RX_|IPSEC_(?:DELETE|FORWARD)).*\n",
+    kept = re.findall(r"#!define (?:RX_|IPSEC_(?:DELETE|FORWARD)).*\n",
                       (folder / "pcscf.cfg.sample").read_text())
     (folder / "pcscf.cfg").write_text(
         re.sub(r'".*"', "ADDRESS", "".join(kept)) +
         f"listen=udp:ADDRESS:{ACCESS}\nlisten=tcp:ADDRESS:{ACCESS}\n"
         "#!define WITH_TCP\n#!define TCP_PROCESSES 1\n#!define WITH_IPSEC\n"
-        "#!define IPSEC_LISTEN_ADDR ADDRESS\n"
+        "#!define IPSEC_LISTEN_ADDR ADDRESS\n#!define CONTACT_DELETE_DELAY 0\n"
         "#!define IPSEC_CLIENT_PORT 15100\n#!define IPSEC_SERVER_PORT 15200\n"
         f'#!subst "/NETWORKNAME/{DOMAIN}/"\n#!subst "/PCRF_REALM/{DOMAIN}/"\n'
         f'#!subst "/HOSTNAME/{site.host}:{ACCESS}/"\n')
@@ -69,3 +71,19 @@ def stock_example(site: Site, changes: str = MANUAL,
     edit(folder / "route/register.cfg", r"^(\s*route\(RELAY\);)",
          r"$du = REGISTRAR;\1")
     return main
+
+
+def start(site: Site, name: str, **defines: str) -> Kamailio:
+    """One of three P-CSCFs, with a plan that lets unregistered callers in."""
+    site.isolate()
+    # The registrar of 5.6 now and then misreads a port of five digits.
+    site.next_port = 5100
+    site.write_plan({'registration="none" action="reject"':
+                     'registration="none" action="proceed"'})
+    server = site.kamailio(
+        CFG / "pcscf-ims.cfg" if name == "shipped" else stock_example(
+            site, {"stock": MANUAL, "first release": FIRST_RELEASE}[name]),
+        OWN_NETWORK_NAMESPACE="1", **defines)
+    assert (os.readlink(f"/proc/{server.child.pid}/ns/net")
+            != os.readlink("/proc/self/ns/net"))
+    return server

@@ -5,7 +5,8 @@ import subprocess
 import sys
 from typing import Sequence
 
-from lab.sip import Address, Message, Peer
+from lab.calls import Dialog
+from lab.sip import DOMAIN, Address, Message, Peer
 from lab.site import ACCESS, Site
 
 # A socket stays in the namespace that made it, whoever uses it.
@@ -20,7 +21,7 @@ def new_socket(site: Site, transport: str) -> socket.socket:
     ours, theirs = socket.socketpair()
     with ours, theirs:
         subprocess.run([*site.prefix, sys.executable, "-ISc", HAND_OVER,
-                        str(int(kind))], stdin=theirs, check=True)
+                        str(int(kind))], stdin=theirs.fileno(), check=True)
         made = socket.socket(fileno=socket.recv_fds(ours, 1, 1)[1][0])
     made.settimeout(20)
     return site.enter_context(made)
@@ -43,38 +44,39 @@ def node(site: Site, port: int) -> Peer:
     return Inside(site, (site.host, port), (site.host, ACCESS))
 
 
-def handset(site: Site, transport: str = "udp") -> Peer:
-    return Inside(site, (site.handsets, 0), (site.host, ACCESS), transport)
+def handset(site: Site) -> Peer:
+    return Inside(site, (site.handsets, 5060), (site.host, ACCESS))
 
 
-def grant(scscf: Peer, identities: Sequence[str] = ()) -> Message:
+def grant(scscf: Peer, *aliases: str) -> Message:
     """Accepts the next REGISTER as an S-CSCF does, and gives it."""
     seen = scscf.expect("REGISTER")
     scscf.reply(seen, 200, f"Contact: {seen['Contact']}",
                 f"Service-Route: <sip:orig@{scscf.hostport};lr>",
-                "P-Associated-URI: " + ", ".join([seen["To"], *identities]))
+                "P-Associated-URI: " + ", ".join([seen["To"], *aliases]))
     return seen
 
 
-def in_dialog(phone: Peer, answer: Message, method: str, number: int,
-              *headers: str, body: bytes = b"") -> Message:
-    """A request of the caller's in the dialog that a 2xx has made."""
-    routes = ",".join(answer.all("Record-Route")).split(",")
-    return phone.request(
-        answer["Contact"].strip("<>"), f"CSeq: {number} {method}",
-        *(f"{name}: {answer[name]}" for name in ("From", "To", "Call-ID")),
-        "Route: " + ", ".join(reversed(routes)), *headers, method=method,
-        body=body)
+def register(phone: Peer, scscf: Peer, *headers: str, user: str = "alice",
+             aliases: Sequence[str] = (), sos: bool = False) -> Message:
+    """Gives the REGISTER as the S-CSCF saw it."""
+    uri = f"<sip:{user}@{DOMAIN}>"
+    request = phone.request(
+        f"sip:{DOMAIN}", f"To: {uri}", f"From: {uri};tag=1",
+        f"Contact: <sip:{user}@{phone.hostport}{';sos' * sos}>;expires=600",
+        *headers, method="REGISTER")
+    seen = grant(scscf, *aliases)
+    assert phone.final(request).status == 200
+    return seen
 
 
-def connect(phone: Peer, callee: Peer, uri: str,
-            *headers: str) -> tuple[Message, Message]:
-    """Gives the INVITE as the callee got it, and the 200 as the caller did."""
-    invite = phone.request(uri, *headers)
+def call(phone: Peer, callee: Peer, uri: str, *headers: str,
+         body: bytes = b"") -> tuple[Message, Dialog]:
+    """An answered call: its INVITE at the callee, and the caller's dialog."""
+    invite = phone.request(uri, *headers, body=body)
     seen = callee.expect("INVITE")
     callee.reply(seen, 200, f"Contact: <sip:{callee.hostport}>")
-    answer = phone.final(invite)
-    assert answer.status == 200
-    in_dialog(phone, answer, "ACK", 1)
+    dialog = Dialog(phone, invite, phone.final(invite))
+    dialog.request("ACK")
     callee.expect("ACK")
-    return seen, answer
+    return seen, dialog

@@ -84,7 +84,7 @@ class Handset(Inside):
         commands = []
         for way, src, dst, sender, receiver in (("out", here, there, own, peer),
                                                 ("in", there, here, peer, own)):
-            for start, end in "cs", "sc":
+            for start, end in ("c", "s"), ("s", "c"):
                 spi = receiver[f"spi-{end}"]
                 hosts = f"src {src} dst {dst}"
                 esp = f"{hosts} proto esp spi {spi} reqid {spi} mode transport"

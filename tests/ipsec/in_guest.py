@@ -8,11 +8,11 @@ from typing import Any, Iterator, NamedTuple
 import pytest
 
 from ims.example import FIRST_RELEASE, MANUAL, stock_example
-from ims.peers import connect, in_dialog, node
+from ims.peers import call, node
 from ipsec.handset import SUBNET, USER, Handset, ip
 from lab.calls import FRANCE, HOME, number
 from lab.checks import SOS, assert_380, assert_body
-from lab.sip import Peer
+from lab.sip import Message, Peer
 from lab.site import ACCESS, ECSCF, SCSCF, Site
 
 HOST = SUBNET + "1"
@@ -49,15 +49,20 @@ def phone(request: Any, network: Network) -> Iterator[Handset]:
     print(server.log[start:])
 
 
-def test_normal_registration(network: Network, phone: Handset) -> None:
-    assert phone.register(network.scscf).status == 200
-    connect(phone, network.scscf, number("+4930901820"), HOME)
-    invite, answer = connect(phone, network.ecscf, number("110"), HOME)
-    assert invite.uri == SOS + ".police"
+def reach(phone: Peer, callee: Peer, uri: str) -> Message:
+    """Makes a whole call, and gives its INVITE as the callee got it."""
+    invite, dialog = call(phone, callee, uri, HOME)
     assert invite["P-Asserted-Identity"] == USER
     assert invite.all("Security-Verify") == []
-    in_dialog(phone, answer, "BYE", 2)
-    network.ecscf.reply(network.ecscf.expect("BYE"), 200)
+    dialog.request("BYE")
+    callee.reply(callee.expect("BYE"), 200)
+    return invite
+
+
+def test_normal_registration(network: Network, phone: Handset) -> None:
+    assert phone.register(network.scscf).status == 200
+    reach(phone, network.scscf, number("+4930901820"))
+    assert reach(phone, network.ecscf, number("110")).uri == SOS + ".police"
 
     assert_380(phone.ask(number("15"), FRANCE), SOS + ".ambulance", PATH)
     phone.sos = True
@@ -69,8 +74,7 @@ def test_normal_registration(network: Network, phone: Handset) -> None:
 def test_emergency_registration(network: Network, phone: Handset) -> None:
     phone.sos = True
     assert phone.register(network.scscf).status == 200
-    invite, _ = connect(phone, network.ecscf, SOS, HOME)
-    assert invite["P-Asserted-Identity"] == USER
+    assert reach(phone, network.ecscf, SOS).uri == SOS
     assert phone.ask(number("+4930901820"), HOME).status == 403
     assert phone.ask(number("+4930901820"), method="MESSAGE").status == 403
 
