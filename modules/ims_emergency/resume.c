@@ -2,7 +2,6 @@
 #include "resume.h"
 
 #include "../tm/sip_msg.h"
-#include "call.h"
 
 bool resume_reply(sip_msg_t *reply)
 {
@@ -23,4 +22,13 @@ bool resume_reply(sip_msg_t *reply)
 	t->flags &= ~T_ASYNC_SUSPENDED;
 	reply->msg_flags &= ~FL_RPL_SUSPENDED;
 	return true;
+}
+
+int resume_branch(const tm_cell_t *t)
+{
+	int branch = call_tm()->t_gett_branch();
+	bool resumed = t->flags & T_ASYNC_CONTINUE
+				   && t->async_backup.backup_route == TM_ONREPLY_ROUTE;
+
+	return branch < 0 && resumed ? (int)t->async_backup.backup_branch : branch;
 }

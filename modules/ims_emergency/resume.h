@@ -1,17 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Passing on a reply that another module has suspended in vain.
- *
- * ims_qos cancels its suspension of a reply when it cannot reach the PCRF. tm
- * then still holds back that reply, and every later one of the transaction. */
+/* Replies that another module suspends, as ims_qos does to ask the PCRF. */
 #ifndef EM_RESUME_H
 #define EM_RESUME_H
 
 #include <stdbool.h>
 
-#include "../../core/parser/msg_parser.h"
+#include "call.h"
 
-/* In tm's reply route, which runs under the transaction's lock. False if the
- * reply was never suspended, or still is. */
+/* ims_qos cancels its suspension when it cannot reach the PCRF. tm then still
+ * holds back that reply, and every later one of the transaction; this lets them
+ * go on. For tm's reply route, which runs under the transaction's lock. False
+ * if the reply was never suspended, or still is. */
 bool resume_reply(sip_msg_t *reply);
+
+/* The branch of the reply that tm is passing on. t_gett_branch() does not know
+ * it for a reply that goes on after a suspension. */
+int resume_branch(const tm_cell_t *t);
 
 #endif

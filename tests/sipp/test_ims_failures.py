@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Kamailio's IMS example, changed as documented, with its flood guard on and
 with ims_qos talking to a PCRF that fails."""
+from select import select
+
 import pytest
 
 from ims.example import edit, start, stock_example
@@ -15,6 +17,8 @@ FRIEND = number("+4930901820")
 SDP = "Content-Type: application/sdp"
 MEDIA = (b"v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\n"
          b"t=0 0\r\nm=audio 4000 RTP/AVP 0\r\na=rtpmap:0 PCMU/8000\r\n")
+BUSY = {"Result-Code": [3004]}
+NO_BEARER = "granted no bearer"
 
 
 def test_flood_guard_lets_emergencies_through(site):
@@ -38,14 +42,14 @@ def test_flood_guard_lets_emergencies_through(site):
 class Network:
     """With a handset that registered while the PCRF was well."""
 
-    def __init__(self, site, seconds=5):
+    def __init__(self, site, seconds=20, **defines):
         site.isolate()
         self.pcrf = Pcrf(site)
         main = stock_example(site)
         edit(main, r'[^"]*/pcscf\.xml', str(cdp_file(site, seconds)))
         # The example of 5.6 lacks this, and ims_qos does nothing without it.
         edit(main, r"^route\[RELAY\] {", r"\g<0> setflag(FLT_DIALOG);")
-        self.server = site.kamailio(main, WITH_RX="1")
+        self.server = site.kamailio(main, WITH_RX="1", **defines)
         self.phone = handset(site)
         self.scscf, self.ecscf = node(site, SCSCF), node(site, ECSCF)
         self.path = f"sip:term@{site.host}:{ACCESS};lr"
@@ -57,7 +61,7 @@ class Network:
         return "I_Open" in str(self.server.rpc("cdp.list_peers"))
 
     def fail(self, how):
-        self.pcrf.says = refusal() if how == "refuses" else {}
+        self.pcrf.says = {"refuses": refusal(), "is too busy": BUSY}.get(how, {})
         self.pcrf.silent = how == "is silent"
         if how == "is down":
             self.pcrf.stop()
@@ -71,56 +75,93 @@ class Network:
         callee.reply(seen, status, f"Contact: <sip:{callee.hostport}>", SDP,
                      body=MEDIA)
 
-    def converse(self, uri, early=True):
-        """An emergency call whose media change once, and which the caller
-        ends. Neither end hears anything else."""
-        phone, ecscf = self.phone, self.ecscf
-        invite, seen = self.offer(ecscf, uri)
-        for status in [183] * early + [200]:
-            self.answer(ecscf, seen, status)
-            while (reply := phone.receive()).status == 100:
-                pass
-            assert reply.status == status
-        dialog = Dialog(phone, invite, reply)
+    def accept(self, callee, seen):
+        """Repeats the 200 as a callee does, since the example drops one that
+        comes while another reply is suspended. Gives it as the handset got it."""
+        def arrived():
+            self.answer(callee, seen, 200)
+            while select([self.phone.socket], [], [], 0.5)[0]:
+                reply = self.phone.read()
+                assert 100 <= reply.status <= 200
+                if (reply.status, reply["Call-ID"], reply["CSeq"]) == (
+                        200, seen["Call-ID"], seen["CSeq"]):
+                    return reply
+        return wait_until(arrived, "the 200")
+
+    def ring(self, callee, seen):
+        self.answer(callee, seen, 183)
+        while (reply := self.phone.receive()).status != 183:
+            assert 100 <= reply.status <= 200
+
+    def converse(self, callee, uri, early=True):
+        """A call whose media change once, and which the caller ends. Neither
+        end hears anything else."""
+        invite, seen = self.offer(callee, uri)
+        if early:
+            self.ring(callee, seen)
+        dialog = Dialog(self.phone, invite, self.accept(callee, seen))
         dialog.request("ACK")
-        assert ecscf.receive().method == "ACK"
+        assert callee.receive().method == "ACK"
         dialog.cseq += 1
-        again = phone.request(
+        self.phone.request(
             dialog.target, f"To: {dialog.remote}", f"Call-ID: {dialog.call_id}",
             "CSeq: 2 INVITE", "Route: " + ", ".join(dialog.route), SDP,
             body=MEDIA)
-        self.answer(ecscf, ecscf.expect("INVITE"), 200)
-        reply = phone.final(again)
-        assert reply.status == 200
+        reply = self.accept(callee, callee.expect("INVITE"))
         dialog.target = reply["Contact"].strip("<>")
         dialog.request("ACK")
-        assert ecscf.receive().method == "ACK"
-        assert dialog.exchange(ecscf, "BYE")["From"] == invite["From"]
+        assert callee.receive().method == "ACK"
+        assert dialog.exchange(callee, "BYE")["From"] == invite["From"]
 
 
 def test_bearer_is_asked_for_and_released(site):
-    net = Network(site)
-    net.converse(number("112"))
+    net = Network(site, EMERGENCY_QOS_ABORT="1")
+    net.converse(net.ecscf, number("112"))
     opened = net.pcrf.wait_for("AAR", 2)
     assert b"4000" in opened.bytes
     assert net.pcrf.wait_for("STR").session == opened.session
+    assert NO_BEARER not in net.server.log
+
+    # The dialog guard must follow the replies that ims_qos has suspended.
+    net.converse(net.scscf, FRIEND)
 
 
-@pytest.mark.parametrize("how", ["refuses", "is silent", "is down"])
+@pytest.mark.parametrize("how", ["refuses", "is too busy", "is down"])
 def test_failing_pcrf(site, how):
-    net = Network(site, 1 if how == "is silent" else 5)
+    net = Network(site)
     net.fail(how)
-    net.converse(number("112"), early=how != "refuses")
+    net.converse(net.ecscf, number("112"))
     asked = len(net.pcrf.got("AAR"))
-    assert (asked > 1) == (how != "is down")
+    assert (asked > 1) == (NO_BEARER in net.server.log) == (how != "is down")
     register(net.phone, net.scscf, HOME, sos=True)
     assert len(net.pcrf.got("AAR")) == asked
 
 
+def test_silent_pcrf_is_not_taken_to_refuse(site):
+    net = Network(site, 2, EMERGENCY_QOS_ABORT="1")
+    net.fail("is silent")
+    net.converse(net.ecscf, number("112"))
+    assert NO_BEARER in net.server.log
+    register(net.phone, net.scscf, HOME, sos=True)
+
+
+def test_answer_overtakes_a_reply_that_waits_for_the_pcrf(site):
+    net = Network(site, 2)
+    net.fail("is silent")
+    invite, seen = net.offer(net.ecscf, number("112"))
+    net.answer(net.ecscf, seen, 183)
+    dialog = Dialog(net.phone, invite, net.accept(net.ecscf, seen))
+    dialog.request("ACK")
+    assert net.ecscf.receive().method == "ACK"
+    wait_until(lambda: "Error timeout" in net.server.log, "cdp to give up")
+    dialog.exchange(net.ecscf, "BYE")
+
+
 def test_bearer_refused_before_the_answer(site):
-    net = Network(site)
+    net = Network(site, EMERGENCY_QOS_ABORT="1")
     net.fail("refuses")
-    net.converse(SOS)
+    net.converse(net.ecscf, SOS)
+    net.converse(net.ecscf, number("112"), early=False)
 
     invite, seen = net.offer(net.ecscf, number("112"))
     net.answer(net.ecscf, seen, 183)
