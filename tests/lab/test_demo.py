@@ -10,6 +10,7 @@ from lab.calls import number
 from lab.checks import SOS, assert_380
 from lab.handset import dial, register
 from lab.kamailio import BUILD, ROOT
+from lab.manual import examples
 from lab.process import Process, wait_until
 
 MAKE = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}"]
@@ -17,12 +18,9 @@ MAKE = ["make", "-s", "-C", str(ROOT), f"BUILD={BUILD}"]
 
 def test_demo():
     text = subprocess.check_output([*MAKE, "demo"], text=True, timeout=300)
-    for row in (f"110 +200 +the E-CSCF got {SOS}.police",
-                f"222-01 +118 +380 +Contact: <{SOS}.ambulance>",
-                f"228-01 +118 +380 +Contact: <{SOS}.fire>",
-                f"- +118 +380 +Contact: <{SOS}>", "the S-CSCF got sip:115",
-                "(?s)SIP/2.0 380 Alternative Service.*</ims-3gpp>"):
-        assert re.search(row, text), row
+    table, = examples("README.md")["text"]
+    assert table in text
+    assert re.search("(?s)SIP/2.0 380 Alternative Service.*</ims-3gpp>", text)
 
 
 def test_run_with_a_plan_of_ones_own(site):

@@ -23,41 +23,44 @@ says.</para>
 </section>
 <section>
 <title>Dependencies</title>
-<para>The modules <literal>tm</literal> and <literal>sl</literal> must be loaded before this one. It needs the libraries
-libxml2 and libmd.</para>
+<para>The modules <literal>tm</literal> and <literal>sl</literal> must be loaded before this one. <literal>emergency_screen()</literal>
+and <literal>emergency_save()</literal> also need <literal>htable</literal>, and <literal>tmx</literal> is used if it is loaded.
+The module needs the libraries libxml2 and libmd.</para>
 </section>
 <section>
 <title>Usage</title>
-<para><literal>cfg/emergency.cfg</literal> (<filename>docs/integration.md</filename>) wraps all of this for an existing P-CSCF.
-On its own, the module is used like this:</para>
+<para>Three functions do the work. <literal>cfg/emergency.cfg</literal> (<filename>docs/integration.md</filename>) wraps them for
+an existing P-CSCF. Without that include, a script uses them like this:</para>
 <programlisting format="linespecific">
 loadmodule "tm.so"
+loadmodule "tmx.so"
 loadmodule "sl.so"
+loadmodule "htable.so"
 loadmodule "ims_emergency.so"
+modparam("htable", "htable", "emergency=&gt;size=14;autoexpire=864000")
 modparam("ims_emergency", "plan", "plan.xml")
 
 request_route {
-	# For requests from handsets, before sanity_check():
-	if(emergency_detect()) {
-		if(emergency_proceed()) {
-			t_on_failure("ECSCF_FAILED");
-			if(t_relay())
-				exit;
-		}
-		emergency_reject();
+	# First, for each request from a handset:
+	if(!emergency_screen())
 		exit;
-	}
+
+	# Your own routing goes here.
+	if(method == "REGISTER")
+		t_on_reply("REGISTERED");
+
+	if(emergency_relay())
+		exit;
+	t_relay();
 }
 
-failure_route[ECSCF_FAILED] {
-	if(emergency_next_ecscf()) {
-		t_on_failure("ECSCF_FAILED");
-		if(t_relay())
-			exit;
-	}
-	emergency_reject();
+onreply_route[REGISTERED] {
+	emergency_save();
 }
 </programlisting>
+<para>Registrations (<filename>docs/registrations.md</filename>) are kept in the htable named <literal>emergency</literal>. Each
+record has a lifetime of its own, but htable removes expired records only from a
+table that has some <literal>autoexpire</literal>.</para>
 </section>
 <section>
 <title>Parameters</title>
@@ -65,6 +68,16 @@ failure_route[ECSCF_FAILED] {
 <title><literal>plan</literal></title>
 <para><emphasis>Default:</emphasis> required</para>
 <para><emphasis>Meaning:</emphasis> The plan (<filename>docs/plan.md</filename>), relative to the main configuration file.</para>
+</section>
+<section id="ims_emergency.p.both_sides">
+<title><literal>both_sides</literal></title>
+<para><emphasis>Default:</emphasis> 0</para>
+<para><emphasis>Meaning:</emphasis> Set it to 1 if the script gives <literal>emergency_screen()</literal> the requests from the core as well. The module then tells the two sides apart (<filename>docs/registrations.md</filename>). The include sets it.</para>
+</section>
+<section id="ims_emergency.p.guard_dialogs">
+<title><literal>guard_dialogs</literal></title>
+<para><emphasis>Default:</emphasis> 0</para>
+<para><emphasis>Meaning:</emphasis> If 1, a handset's request in a dialog must belong to a live one (<filename>docs/registrations.md</filename>). It needs <literal>both_sides</literal> and htable.</para>
 </section>
 <section id="ims_emergency.p.ecscf_timeout">
 <title><literal>ecscf_timeout</literal></title>
@@ -74,7 +87,42 @@ failure_route[ECSCF_FAILED] {
 <section id="ims_emergency.p.progress_timeout">
 <title><literal>progress_timeout</literal></title>
 <para><emphasis>Default:</emphasis> 10000</para>
-<para><emphasis>Meaning:</emphasis> Milliseconds that it then has for a reply above 100 to an INVITE. 0 leaves tm's <literal>fr_inv_timer</literal>, which always applies once the call rings. Raise it if a location query can take longer.</para>
+<para><emphasis>Meaning:</emphasis> Milliseconds that it then has for a reply above 100. 0 leaves tm's own timers, which always apply once the call rings. Raise it if a location query can take longer.</para>
+</section>
+<section id="ims_emergency.p.probe_interval">
+<title><literal>probe_interval</literal></title>
+<para><emphasis>Default:</emphasis> 0</para>
+<para><emphasis>Meaning:</emphasis> Seconds between probes of each E-CSCF (<filename>docs/failover.md</filename>). With 0 there are none, and the E-CSCFs are always tried in the plan's order.</para>
+</section>
+<section id="ims_emergency.p.probe_socket">
+<title><literal>probe_socket</literal></title>
+<para><emphasis>Default:</emphasis> Kamailio's choice</para>
+<para><emphasis>Meaning:</emphasis> The socket that sends the probes, by its name or as <literal>udp:192.0.2.1:5060</literal>.</para>
+</section>
+<section id="ims_emergency.p.shed_delay">
+<title><literal>shed_delay</literal></title>
+<para><emphasis>Default:</emphasis> 0, off</para>
+<para><emphasis>Meaning:</emphasis> Milliseconds in the queue past which ordinary requests are shed with a 503 (<filename>docs/overload.md</filename>).</para>
+</section>
+<section id="ims_emergency.p.shed_memory">
+<title><literal>shed_memory</literal></title>
+<para><emphasis>Default:</emphasis> 0, off</para>
+<para><emphasis>Meaning:</emphasis> The same happens when fewer megabytes of shared memory than this are free.</para>
+</section>
+<section id="ims_emergency.p.max_emergency_rate">
+<title><literal>max_emergency_rate</literal></title>
+<para><emphasis>Default:</emphasis> 0, none</para>
+<para><emphasis>Meaning:</emphasis> New emergency requests a second past which they get a stateless 380 (<filename>docs/overload.md</filename>).</para>
+</section>
+<section id="ims_emergency.p.db_url">
+<title><literal>db_url</literal></title>
+<para><emphasis>Default:</emphasis> none</para>
+<para><emphasis>Meaning:</emphasis> The URL of htable's database, if that is SQLite. The module then has SQLite save the table (<filename>docs/operations.md</filename>) without waiting for the disk after each row.</para>
+</section>
+<section id="ims_emergency.p.event_callback">
+<title><literal>event_callback</literal></title>
+<para><emphasis>Default:</emphasis> none</para>
+<para><emphasis>Meaning:</emphasis> In KEMI, the name of the function that takes the place of the event route.</para>
 </section>
 <section id="ims_emergency.p.log_level">
 <title><literal>log_level</literal></title>
@@ -85,11 +133,63 @@ failure_route[ECSCF_FAILED] {
 <section>
 <title>Functions</title>
 <para>In KEMI each is <literal>KSR.ims_emergency.NAME</literal>, without <literal>emergency_</literal>, and returns a
-boolean; <literal>cfg/kemi.lua</literal> is an example. All work in request
-and failure routes, except that a REGISTER is detected and accepted in a request
-route only.</para>
-<para>tm makes no transaction for a Request-URI that it cannot parse. For a stateful
-380, assign <literal>$ru = $emergency(urn)</literal> before <literal>t_newtran()</literal>.</para>
+boolean. <literal>cfg/kemi.lua</literal> is an example. A function works in
+request and failure routes unless its row says otherwise.</para>
+<para>Most scripts need only the first three. Those from <literal>emergency_detect()</literal> on are the
+single steps, for a script that keeps registrations and fails over by itself.</para>
+<para>tm makes no transaction for a Request-URI that it cannot parse. A script that uses
+the single steps and wants a stateful 380 must therefore assign
+<literal>$ru = $emergency(urn)</literal> before <literal>t_newtran()</literal>.</para>
+<section id="ims_emergency.f.emergency_screen">
+<title><literal>emergency_screen()</literal></title>
+<para><emphasis>Does:</emphasis> Finds the request's registration, removes what a handset may not claim, and decides. It sends any 380, 403 or 503 itself. In a reply route, it removes the claims from a handset's reply.</para>
+<para><emphasis>True if:</emphasis> the request goes on</para>
+</section>
+<section id="ims_emergency.f.emergency_relay">
+<title><literal>emergency_relay()</literal></title>
+<para><emphasis>Does:</emphasis> Relays an emergency request, fails over (<filename>docs/failover.md</filename>), and answers if no E-CSCF takes it. It leaves the script's own failure route in place.</para>
+<para><emphasis>True if:</emphasis> it was an emergency request, and the script must exit</para>
+</section>
+<section id="ims_emergency.f.emergency_save">
+<title><literal>emergency_save()</literal></title>
+<para><emphasis>Does:</emphasis> In the reply route of a REGISTER, makes, renews or ends the registration. In a script it returns -2 for a 2xx that is not the core's.</para>
+<para><emphasis>True if:</emphasis> the reply changed a registration</para>
+</section>
+<section id="ims_emergency.f.emergency_relay_and_exit">
+<title><literal>emergency_relay_and_exit()</literal></title>
+<para><emphasis>Does:</emphasis> Is the same as <literal>if(emergency_relay()) exit;</literal> and costs an ordinary request less. KEMI does not have it.</para>
+<para><emphasis>True if:</emphasis> never</para>
+</section>
+<section id="ims_emergency.f.emergency_abort">
+<title><literal>emergency_abort()</literal></title>
+<para><emphasis>Does:</emphasis> Ends a call whose bearer was refused (<filename>docs/failover.md</filename>) with a CANCEL and a 380. It also works in tm's reply route.</para>
+<para><emphasis>True if:</emphasis> that ended the call</para>
+</section>
+<section id="ims_emergency.f.emergency_resume">
+<title><literal>emergency_resume()</literal></title>
+<para><emphasis>Does:</emphasis> Belongs in a reply route, after an <literal>Rx_AAR()</literal> that has returned. If <literal>ims_qos</literal> could not reach the PCRF, tm would hold back this reply and all later ones. This lets them go on.</para>
+<para><emphasis>True if:</emphasis> the reply was being held back</para>
+</section>
+<section id="ims_emergency.f.emergency_from_handset">
+<title><literal>emergency_from_handset()</literal></title>
+<para><emphasis>Does:</emphasis> Tells on which side the request came in.</para>
+<para><emphasis>True if:</emphasis> it is from a handset</para>
+</section>
+<section id="ims_emergency.f.emergency_assert">
+<title><literal>emergency_assert()</literal></title>
+<para><emphasis>Does:</emphasis> Asserts the identity of the caller's registration, in place of any that the caller claims or prefers.</para>
+<para><emphasis>True if:</emphasis> the caller is registered</para>
+</section>
+<section id="ims_emergency.f.emergency_service_route">
+<title><literal>emergency_service_route()</literal></title>
+<para><emphasis>Does:</emphasis> Replaces the Route by the registration's Service-Route, and sends the request that way.</para>
+<para><emphasis>True if:</emphasis> the caller is registered</para>
+</section>
+<section id="ims_emergency.f.emergency_forget">
+<title><literal>emergency_forget()</literal></title>
+<para><emphasis>Does:</emphasis> Ends the registrations of the message's source, as when its WebSocket closes. It works in request and event routes.</para>
+<para><emphasis>True if:</emphasis> there was one</para>
+</section>
 <section id="ims_emergency.f.emergency_candidate">
 <title><literal>emergency_candidate()</literal></title>
 <para><emphasis>Does:</emphasis> Looks the Request-URI up in all lists, and nothing more. Use it to spare ordinary requests a costly query.</para>
@@ -97,18 +197,18 @@ route only.</para>
 </section>
 <section id="ims_emergency.f.emergency_set">
 <title><literal>emergency_set(key, value)</literal></title>
-<para><emphasis>Does:</emphasis> States a fact, for the next detection. A bad one is logged and ignored.</para>
-<para><emphasis>True if:</emphasis> key and value are good</para>
+<para><emphasis>Does:</emphasis> States a fact for the next decision. A bad one is logged and ignored. It also works in tm's reply route.</para>
+<para><emphasis>True if:</emphasis> the key and the value are good</para>
 </section>
 <section id="ims_emergency.f.emergency_detect">
 <title><literal>emergency_detect()</literal></title>
-<para><emphasis>Does:</emphasis> Decides. Changes nothing in the request.</para>
+<para><emphasis>Does:</emphasis> Decides, and changes nothing in the request.</para>
 <para><emphasis>True if:</emphasis> it is an emergency</para>
 </section>
 <section id="ims_emergency.f.emergency_reject">
 <title><literal>emergency_reject()</literal></title>
-<para><emphasis>Does:</emphasis> Sends the 380, even where the decision was to proceed. After a CANCEL it sends 487 and is false.</para>
-<para><emphasis>True if:</emphasis> it was sent</para>
+<para><emphasis>Does:</emphasis> Sends the 380, even where the decision was to proceed. After a CANCEL it sends a 487 and is false.</para>
+<para><emphasis>True if:</emphasis> the 380 was sent</para>
 </section>
 <section id="ims_emergency.f.emergency_proceed">
 <title><literal>emergency_proceed()</literal></title>
@@ -117,17 +217,17 @@ route only.</para>
 </section>
 <section id="ims_emergency.f.emergency_next_ecscf">
 <title><literal>emergency_next_ecscf()</literal></title>
-<para><emphasis>Does:</emphasis> Aims it at the next one: in a failure route, or after <literal>t_relay()</literal> has failed. Which replies deserve that is the script's choice.</para>
+<para><emphasis>Does:</emphasis> Aims it at the next one, in a failure route or after <literal>t_relay()</literal> has failed. The script chooses which replies deserve that.</para>
 <para><emphasis>True if:</emphasis> one is left, and the caller has not cancelled</para>
 </section>
 <section id="ims_emergency.f.emergency_detect_register">
 <title><literal>emergency_detect_register()</literal></title>
-<para><emphasis>Does:</emphasis> Decides on a REGISTER.</para>
+<para><emphasis>Does:</emphasis> Decides on a REGISTER, in a request route.</para>
 <para><emphasis>True if:</emphasis> its Contact has <literal>sos</literal></para>
 </section>
 <section id="ims_emergency.f.emergency_accept_register">
 <title><literal>emergency_accept_register()</literal></title>
-<para><emphasis>Does:</emphasis> Tells that decision.</para>
+<para><emphasis>Does:</emphasis> Tells that decision, in a request route.</para>
 <para><emphasis>True if:</emphasis> the plan accepts it</para>
 </section>
 <section id="ims_emergency.f.emergency_reject_register">
@@ -138,27 +238,35 @@ route only.</para>
 </section>
 <section>
 <title>Facts</title>
+<para>A script states what the network knows before it calls <literal>emergency_screen()</literal> or
+<literal>emergency_detect()</literal>. <literal>emergency_screen()</literal> takes <literal>registration</literal>, <literal>subscriber</literal> and
+<literal>identity</literal> from the caller's registration, unless the script has stated them.</para>
 <informaltable><tgroup cols="2">
 <thead>
 <row><entry>Key</entry><entry>Value</entry></row>
 </thead>
 <tbody>
-<row><entry><literal>origin</literal></entry><entry>A PLMN (<literal>208-01</literal>) or a country (<literal>FR</literal>), as the PCRF or PCF reports it.</entry></row>
+<row><entry><literal>origin</literal></entry><entry>Where the caller is, as a PLMN (<literal>208-01</literal>) or a country (<literal>FR</literal>). If it is stated on a REGISTER, the registration holds it.</entry></row>
+<row><entry><literal>location</literal></entry><entry>The same, for a reported user location. A registration's origin counts on Wi-Fi only if it was stated this way.</entry></row>
 <row><entry><literal>trusted</literal></entry><entry><literal>yes</literal> if the network wrote the <literal>network-provided</literal> access values. Never set it for a header that a handset could have written.</entry></row>
-<row><entry><literal>registration</literal></entry><entry><literal>normal</literal> (default), <literal>emergency</literal> or <literal>none</literal>.</entry></row>
+<row><entry><literal>source</literal></entry><entry>Any text that tells this handset from others, in place of its address and port. It is needed behind a load balancer.</entry></row>
+<row><entry><literal>bearer</literal></entry><entry><literal>emergency</literal> if the request came over a connection for emergency calls, or else <literal>normal</literal>.</entry></row>
+<row><entry><literal>media</literal></entry><entry><literal>cs</literal> for circuit-switched media that the SDP does not show, or else <literal>ps</literal>.</entry></row>
+<row><entry><literal>registration</literal></entry><entry><literal>normal</literal>, <literal>emergency</literal> or <literal>none</literal>. For <literal>emergency_detect()</literal> the default is <literal>normal</literal>.</entry></row>
 <row><entry><literal>subscriber</literal></entry><entry>The caller's home PLMN, or a URI in <literal>ims.mncNNN.mccNNN.3gppnetwork.org</literal>.</entry></row>
-<row><entry><literal>identity</literal></entry><entry>The URI that the 380 asserts: the Path of this registration.</entry></row>
+<row><entry><literal>identity</literal></entry><entry>The URI that the 380 asserts, which is the Path of this registration.</entry></row>
 </tbody>
 </tgroup></informaltable>
-<para>Facts and results belong to one request and its transaction. They reach its
-failure routes and an asynchronous continuation, and outlive a reload. For that
-they are kept in the XAVPs <literal>_emergency_stated</literal> and <literal>_emergency_verdict</literal>, so an
-ordinary request allocates only if it has both facts and a transaction.</para>
+<para>Facts and results belong to one request and its transaction. They reach its reply
+and failure routes, survive <literal>t_suspend()</literal>, and outlive a reload. For that they are
+kept in XAVPs whose names start with <literal>_emergency</literal>.</para>
 </section>
 <section>
 <title><literal>$emergency(key)</literal></title>
-<para>A key without a value is <literal>$null</literal>, as all are before detection. For a request
-that is no candidate only <literal>action</literal> and <literal>why</literal> are set.</para>
+<para>A key without a value is <literal>$null</literal>. The first ten come from the decision, so they
+are <literal>$null</literal> before it. An ordinary request gets none of them from
+<literal>emergency_screen()</literal> unless it is a candidate, and only <literal>action</literal> and <literal>why</literal> from
+<literal>emergency_detect()</literal>.</para>
 <informaltable><tgroup cols="2">
 <thead>
 <row><entry>Key</entry><entry>Value</entry></row>
@@ -168,10 +276,37 @@ that is no candidate only <literal>action</literal> and <literal>why</literal> a
 <row><entry><literal>urn</literal></entry><entry>The service URN.</entry></row>
 <row><entry><literal>number</literal></entry><entry>The number as dialled, without separators.</entry></row>
 <row><entry><literal>origin</literal></entry><entry><literal>home</literal>, <literal>abroad</literal> or <literal>unknown</literal>.</entry></row>
-<row><entry><literal>country</literal>, <literal>plmn</literal>, <literal>partner</literal></entry><entry>Where the caller is, as far as known.</entry></row>
-<row><entry><literal>access</literal></entry><entry>As in <literal>&lt;when access&gt;</literal> (<filename>docs/plan.md</filename>).</entry></row>
+<row><entry><literal>country</literal>, <literal>plmn</literal>, <literal>partner</literal></entry><entry>Where the caller is, as far as that is known.</entry></row>
+<row><entry><literal>access</literal></entry><entry>The access, named as in <literal>&lt;when access&gt;</literal> (<filename>docs/plan.md</filename>).</entry></row>
 <row><entry><literal>list</literal></entry><entry>The country or partner whose entry matched.</entry></row>
 <row><entry><literal>why</literal></entry><entry>The reason for the action, in words for people.</entry></row>
+<row><entry><literal>registration</literal></entry><entry>The kind of registration that the request is on: <literal>normal</literal>, <literal>emergency</literal> or <literal>none</literal>.</entry></row>
+<row><entry><literal>dialog</literal></entry><entry>For a request in a dialog that the module knows, <literal>emergency</literal> or <literal>ordinary</literal>.</entry></row>
+</tbody>
+</tgroup></informaltable>
+</section>
+<section>
+<title>Event routes</title>
+<para><literal>event_route[ims_emergency:decision]</literal> runs once for each decision on an emergency
+request or an emergency REGISTER, before the module acts on it. Use it for a
+notification or a record of your own. The call waits for it, so it must not block.</para>
+<programlisting format="linespecific">
+event_route[ims_emergency:decision] {
+	xlog("$emergency(action) $emergency(urn) from $si\n");
+}
+</programlisting>
+<para>Four more event routes are conditions, which hold if they return a positive
+number. The module runs each only where the answer matters. The include makes them
+from its defines (<filename>docs/integration.md</filename>).</para>
+<informaltable><tgroup cols="2">
+<thead>
+<row><entry>Route</entry><entry>Holds if</entry></row>
+</thead>
+<tbody>
+<row><entry><literal>emergency:from-handset</literal></entry><entry>The request came in on the handsets' side.</entry></row>
+<row><entry><literal>emergency:from-core</literal></entry><entry>The reply came from the core.</entry></row>
+<row><entry><literal>emergency:is-registered</literal></entry><entry>The P-CSCF's own registrar knows the caller.</entry></row>
+<row><entry><literal>emergency:is-private</literal></entry><entry>The request is private network traffic, which is not screened.</entry></row>
 </tbody>
 </tgroup></informaltable>
 </section>

@@ -1,0 +1,103 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- SPDX-License-Identifier: GPL-2.0-or-later -->
+<!-- Do not edit: make reference writes this from README and docs/rx.md. -->
+<!DOCTYPE book PUBLIC "-//OASIS//DTD DocBook XML V4.4//EN"
+"http://www.oasis-open.org/docbook/xml/4.4/docbookx.dtd" [
+<!ENTITY % docentities SYSTEM "../../../../doc/docbook/entities.xml">
+%docentities;
+]>
+<book>
+<bookinfo>
+<title>ims_emergency_rx Module</title>
+<productname class="trade">&kamailioname;</productname>
+</bookinfo>
+<toc/>
+<chapter>
+<title>&adminguide;</title>
+<section>
+<title>Overview</title>
+<para>This module connects <literal>ims_emergency</literal> to a PCRF over the Diameter Rx interface,
+3GPP TS 29.214.</para>
+</section>
+<section>
+<title>Dependencies</title>
+<para>The modules <literal>tm</literal>, <literal>cdp</literal>, <literal>cdp_avp</literal> and <literal>ims_emergency</literal> must be loaded before this
+one. It needs the headers of libxml2 to compile.</para>
+</section>
+<section>
+<title>Parameters</title>
+<section id="ims_emergency_rx.p.realm">
+<title><literal>realm</literal></title>
+<para><emphasis>Default:</emphasis> required</para>
+<para><emphasis>Meaning:</emphasis> The PCRF's Diameter realm.</para>
+</section>
+<section id="ims_emergency_rx.p.identity_timeout">
+<title><literal>identity_timeout</literal></title>
+<para><emphasis>Default:</emphasis> 300</para>
+<para><emphasis>Meaning:</emphasis> Milliseconds that a request waits for the identities, from 10 to 30000.</para>
+</section>
+<section id="ims_emergency_rx.p.answer_timeout">
+<title><literal>answer_timeout</literal></title>
+<para><emphasis>Default:</emphasis> 5000</para>
+<para><emphasis>Meaning:</emphasis> Milliseconds after which a Diameter request counts as unanswered. It is checked once a second, and may not be less than <literal>identity_timeout</literal>.</para>
+</section>
+<section id="ims_emergency_rx.p.retry_interval">
+<title><literal>retry_interval</literal></title>
+<para><emphasis>Default:</emphasis> 30000</para>
+<para><emphasis>Meaning:</emphasis> Milliseconds before a registration's failed session is tried again, at least 1000.</para>
+</section>
+<section id="ims_emergency_rx.p.refuse_wrong_imei">
+<title><literal>refuse_wrong_imei</literal></title>
+<para><emphasis>Default:</emphasis> 0</para>
+<para><emphasis>Meaning:</emphasis> If 1, an unregistered call gets a 403 when its IMEI is not the PCRF's. If 0, it is only counted, and goes through.</para>
+</section>
+<section id="ims_emergency_rx.p.workers">
+<title><literal>workers</literal></title>
+<para><emphasis>Default:</emphasis> 2</para>
+<para><emphasis>Meaning:</emphasis> Processes in which the waiting requests go on.</para>
+</section>
+</section>
+<section>
+<title>Functions</title>
+<para>The function works in a request route. The named route runs in another process and
+as a failure route does, so <literal>$var()</literal> values are gone there. In KEMI it is
+<literal>KSR.ims_emergency_rx.identify</literal>, and takes the name of a function:</para>
+<programlisting format="linespecific">
+function ksr_request_route()
+	if KSR.ims_emergency.screen()
+			and not KSR.ims_emergency_rx.identify("onward") then
+		onward()
+	end
+end
+
+function onward()
+	KSR.ims_emergency.relay()
+end
+</programlisting>
+<section id="ims_emergency_rx.f.emergency_rx_identify">
+<title><literal>emergency_rx_identify(route)</literal></title>
+<para><emphasis>Does:</emphasis> Suspends an unregistered emergency request, and lets it go on in the named route with its identities. Answers an emergency REGISTER that the plan has answered locally. Leaves any other request alone.</para>
+<para><emphasis>True if:</emphasis> the request is taken care of, and the script must exit</para>
+</section>
+</section>
+<section>
+<title>Counters</title>
+<para>They are in the statistics group <literal>ims_emergency_rx</literal>.</para>
+<informaltable><tgroup cols="2">
+<thead>
+<row><entry>Name</entry><entry>Counts</entry></row>
+</thead>
+<tbody>
+<row><entry><literal>sessions</literal></entry><entry>The sessions that are open now, or about to open or to end.</entry></row>
+<row><entry><literal>accepted</literal>, <literal>refused</literal></entry><entry>The PCRF's answers to AA-Requests.</entry></row>
+<row><entry><literal>unanswered</literal></entry><entry>Diameter requests that it did not answer in time.</entry></row>
+<row><entry><literal>unsent</literal></entry><entry>Attempts to send that found no PCRF connected.</entry></row>
+<row><entry><literal>malformed</literal></entry><entry>Its messages with a value that made no sense. The value is ignored.</entry></row>
+<row><entry><literal>reports</literal>, <literal>aborts</literal></entry><entry>Its RARs and ASRs for this module's sessions.</entry></row>
+<row><entry><literal>identified</literal>, <literal>unidentified</literal></entry><entry>SIP requests for which it gave an IMSI or a number, and those for which it did not.</entry></row>
+<row><entry><literal>mismatches</literal></entry><entry>SIP requests whose IMSI or IMEI was not the PCRF's.</entry></row>
+</tbody>
+</tgroup></informaltable>
+</section>
+</chapter>
+</book>
