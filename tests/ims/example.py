@@ -38,7 +38,8 @@ def apply(changes: str, folder: Path) -> None:
 
 def stock_example(site: Site, changes: str = MANUAL,
                   associations: int = 1) -> Path:
-    """Without its database, media relay, DNS and fixed paths."""
+    """Without its database, media relay, DNS and fixed paths. The mocks are on
+    UDP, so a large request is not moved to TCP."""
     tree = re.findall(r"-isystem '(.*)/src/modules/tm'",
                       (BUILD / "kamailio.flags").read_text())[0]
     folder = site.folder() / "pcscf"
@@ -47,7 +48,7 @@ def stock_example(site: Site, changes: str = MANUAL,
         shutil.copy(CFG / include, folder)
     (folder / "dispatcher.list").touch()
     apply(changes, folder)
-    kept = re.findall(r"#!define (?:RX_|IPSEC_(?:DELETE|FORWARD)).*\n",
+    kept = re.findall(r"(?m)^#!define (?:RX_|IPSEC_(?:DELETE|FORWARD)).*\n",
                       (folder / "pcscf.cfg.sample").read_text())
     (folder / "pcscf.cfg").write_text(
         re.sub(r'".*"', "ADDRESS", "".join(kept)) +
@@ -59,7 +60,7 @@ def stock_example(site: Site, changes: str = MANUAL,
         f'#!subst "/HOSTNAME/{site.host}:{ACCESS}/"\n')
     main = folder / "kamailio.cfg"
     edit(main, r'^(#!define EMERGENCY_PLAN|mpath|shm_force_alloc|mlock_pages|'
-         r'(loadmodule |modparam\()"(ctl|sctp)"|'
+         r'udp_mtu|(loadmodule |modparam\()"(ctl|sctp)"|'
          r'modparam.*"(jsonrpcs|rtpengine_sock|ipsec_max_\w+)").*', "")
     edit(main, r'^(modparam.*"ipsec_server_port".*)', r'\1\nmodparam('
          f'"ims_ipsec_pcscf", "ipsec_max_connections", {associations})')

@@ -141,7 +141,8 @@ def test_silent_pcrf_is_not_taken_to_refuse(site):
     net = Network(site, 2, EMERGENCY_QOS_ABORT="1")
     net.fail("is silent")
     net.converse(net.ecscf, number("112"))
-    assert NO_BEARER in net.server.log
+    # The 183 and the re-INVITE's 200 have waited, but not the first 200.
+    assert net.server.log.count(NO_BEARER) == 2
     register(net.phone, net.scscf, HOME, sos=True)
 
 
