@@ -65,6 +65,14 @@ def one_row(tool, country, numbers, services):
      "15 ambulance, 17 police, 18 fire"),
     ("JP", "110\n119\n112", "Police\nFire, Ambulance\nAll",
      "110 police, 112, 119 fire ambulance"),
+    ("FR", "15, 17 and 18", "Ambulance, Police and Fire",
+     "15 ambulance, 17 police, 18 fire"),
+    ("FR", "15 17 18", "Ambulance Police Fire",
+     "15 ambulance, 17 police, 18 fire"),
+    ("DE", "110 / 112", "Police / Fire & Ambulance",
+     "110 police, 112 fire ambulance"),
+    ("FR", "112 (mobiles only), 15 (landline)", "", "112, 15"),
+    ("CH", "145", "Poison control centre", "145 poison"),
     ("FR", "17, 197", "Police", "17 police, 197 police"),
     ("GB", "999", "Police, Fire, Ambulance", "999"),
     ("GB", "999, 112", "Police, Fire, Ambulance", "112, 999"),
@@ -106,6 +114,22 @@ def test_read(tool, country, numbers, services, expected):
     ("FR", "15 Police 17", "", "ambiguous-service"),
     ("FR", "Police 17 Fire", "", "ambiguous-service"),
     ("KR", "112/119 (Police/Fire)", "", "ambiguous-service"),
+    ("JP", "119/112", "Fire/Ambulance", "ambiguous-service"),
+    ("FR", "18/112", "Fire/Ambulance", "ambiguous-service"),
+    ("GB", "999, 112", "Police, Ambulance", "ambiguous-service"),
+    ("FR", "15, 17, 18", "Police", "ambiguous-service"),
+    ("FR", "17 (Police)", "Fire", "ambiguous-service"),
+    ("FR", "15", "17", "ambiguous-service"),
+    ("GB", "150", "Customer care", "ambiguous-service"),
+    ("FR", "15 17 18 (Fire)", "", "ambiguous-number"),
+    ("FR", "112 (17 police, 18 fire)", "", "ambiguous-number"),
+    ("DE", "110 112 116 117", "", "ambiguous-number"),
+    ("DE", "110 112 19 222", "", "ambiguous-number"),
+    ("GB", "0800 112 999", "", "ambiguous-number"),
+    ("ES", "900 112 112", "", "ambiguous-number"),
+    ("FR", "112 [12]", "", "bad-number"),
+    ("FR", "112 (from 2027)", "", "bad-number"),
+    ("AU", "O00", "", "bad-number"),
 ])
 def test_refused(tool, country, numbers, services, code):
     [found] = tool.json("import", one_row(tool, country, numbers, services),
@@ -155,6 +179,19 @@ WIDE = ("FR A 208-01: 112, 15 ambulance, 17 police, 18 fire; "
      ["unread-column"]),
     ("Country,Emergency number,Contact number\nFR,112,0123456789", "FR: 112",
      ["unread-column"]),
+    ("Country,Number (emergency),Number (customer care)\nGB,999,150",
+     "GB: 999", ["unread-column"]),
+    ("Country,Police,Voicemail\nFR,17,123", "FR: 17 police",
+     ["unread-column"]),
+    ("Country,Police,Since,2025\nFR,17,2020,x", "FR: 17 police",
+     ["unread-column"] * 2),
+    ("Country,Type of service,ECC,Active,Notes\n"
+     "GB,Police,997,yes,101 is non-emergency", "GB: 997 police", []),
+    ("Country,ISO,Number\nFrance,FRA,115", "FR: 115", ["unread-column"]),
+    (",Country,Number\n,FR,115\n,Withdrawn ones are not listed",
+     "FR: 115", ["skipped-row"]),
+    ("Country,Operator,Number\nFR,,115\n,Total,12", "FR: 115",
+     ["skipped-row"]),
 ])
 def test_layout(tool, content, expected, codes):
     found = tool.json("import", tool.write("in.csv", content),
@@ -182,7 +219,7 @@ def test_country_names(tool):
         "The Netherlands": "NL", "St. Kitts & Nevis": "KN", "Kosovo": "XK",
         "US Virgin Islands": "VI", "Congo, DR": "CD", "France (FR)": "FR",
         "DE - Germany": "DE", "Guinea Bissau": "GW", "Reunion": "RE",
-        "Democratic Republic of Congo": "CD"}
+        "Democratic Republic of Congo": "CD", "Czech Rep.": "CZ"}
     sheet = "country,partner,plmn,number\n" + "".join(
         f'"{name}",{index},8{index:05},112\n'
         for index, name in enumerate(names))

@@ -54,8 +54,9 @@ static uint64_t key_of(em_str_t name)
 		/* AND is Andorra. */
 		if(has_word("the of and", em_str(word)) && (key || name.len))
 			continue;
-		for(const char *at = strcmp(word, "st") == 0 ? "saint" : word; *at;
-				at++)
+		if(has_word("st rep", em_str(word)))
+			stpcpy(word, *word == 's' ? "saint" : "republic");
+		for(const char *at = word; *at; at++)
 			hash = ((hash ^ hash >> 29) + (unsigned char)*at)
 				   * 0x9e3779b97f4a7c15U;
 		key += hash ^ hash >> 32;
@@ -150,15 +151,22 @@ bool sheet_country_of(
 	/* Where these share an MCC, it is with small territories of their own. */
 	static const char *const holders[] = {"AU", "GB", "US"};
 	char codes[64], named[3];
-
-	if(strlen(owners(sheet, mcc, codes)) == 2)
-		return memcpy(country, codes, 3);
 	/* A TADIG code starts with the three letters of its country. */
-	if(strlen(tadig) >= 5 && country_named(sheet, (em_str_t){tadig, 3}, named)
-			&& (!*codes || strstr(codes, named)))
+	bool coded = strlen(tadig) >= 5
+				 && country_named(sheet, (em_str_t){tadig, 3}, named);
+
+	owners(sheet, mcc, codes);
+	if(coded && (!*codes || strstr(codes, named)))
 		return memcpy(country, named, sizeof(named));
 	if(*country && (!mcc || strstr(codes, country)))
 		return true;
+	if(coded)
+		return sheet_refuse(sheet, "wrong-mcc",
+				"MCC %u is not in %s, where %.20s is: the catalogue has it in "
+				"%s; if both are right, name the country",
+				mcc, named, tadig, codes);
+	if(strlen(codes) == 2)
+		return memcpy(country, codes, 3);
 	for(size_t i = 0; i < EM_COUNT(holders); i++)
 		if(strstr(codes, holders[i])) {
 			sheet_warn(sheet, "shared-mcc",

@@ -19,12 +19,13 @@ static const char *const names[COLUMN_UNREAD] = {
 				 "visitedcountry territory destination countrycode land pays "
 				 "país pais paese"),
 		[COLUMN_PLMN] =
-				"plmn plmns plmnid plmnids plmncode mccmnc mccmncs vplmn",
+				"plmn plmns plmnid plmnids plmncode mccmnc mccmncs vplmn e212",
 		[COLUMN_MCC] = "mcc mccs mobilecountrycode",
 		[COLUMN_MNC] = "mnc mncs mobilenetworkcode",
 		[COLUMN_SERVICE] = ("service services servicetype emergencyservice "
 							"emergencyservices emergencytype emergencycategory "
 							"emergencyservicecategory servicecategory category "
+							"emergencyservicetype typeofservice servicename "
 							"urn serviceurn dienst servicio type"),
 		[COLUMN_NUMBER] =
 				("emergencynumber emergencynumbers emergencyno emergencycode "
@@ -32,10 +33,11 @@ static const char *const names[COLUMN_UNREAD] = {
 				 "dialleddigits dialstring shortcode shortcodes shortnumber "
 				 "shortnumbers notruf mainnumber primarynumber notrufnummer "
 				 "notrufnummern numérodurgence numérosdurgence "
-				 "númerodeemergencia númerosdeemergencia"),
+				 "númerodeemergencia númerosdeemergencia ecc"),
 		[COLUMN_REMARK] = ("comment comments note notes remark remarks region "
 						   "continent source updated lastupdated date id no nr "
-						   "bemerkung kommentar commentaire")};
+						   "bemerkung kommentar commentaire"),
+		[COLUMN_IN_USE] = "isemergency active valid enabled inuse"};
 
 #define BARE_NUMBER \
 	"number numbers servicenumber nummer nummern numéro numéros número numero"
@@ -109,8 +111,12 @@ static title_t classify(const char *cell)
 			return (title_t){kind, rank(names[kind], key)};
 	if(!key.len || has_word(names[COLUMN_REMARK], key))
 		return (title_t){.kind = *text ? COLUMN_REMARK : COLUMN_UNREAD};
+	if(has_word(names[COLUMN_IN_USE], key)
+			|| em_equal(em_str(text), "emergency?"))
+		return (title_t){.kind = COLUMN_IN_USE};
 	if(key.len > 1 && span(em_str(text), DIGITS) == strlen(text))
-		return (title_t){.kind = COLUMN_OF_NUMBER};
+		return (title_t){
+				.kind = is_year(text) ? COLUMN_UNREAD : COLUMN_OF_NUMBER};
 	title = em_str(header_title(cell, text));
 	unknown = services_read(title, services);
 	key = key_of(text, letters);
@@ -118,8 +124,10 @@ static title_t classify(const char *cell)
 		return (title_t){.kind = COLUMN_UNREAD};
 	if(*services && strcmp(services, "sos") != 0)
 		return (title_t){.kind = COLUMN_OF_SERVICE};
-	if(has_word(names[COLUMN_SERVICE], key))
-		return (title_t){.kind = COLUMN_SERVICE};
+	/* "MNC 2" and "Service 2". */
+	for(column_t kind = COLUMN_PLMN; kind <= COLUMN_SERVICE; kind++)
+		if(has_word(names[kind], key))
+			return (title_t){kind, rank(names[kind], key)};
 	if(has_word(BARE_NUMBER, key))
 		return (title_t){COLUMN_NUMBER, RANK_BARE};
 	if(has_word("other others additional alternative alternate secondary",
@@ -197,7 +205,7 @@ static bool is_second_header(const row_t *row)
 }
 
 /* Number 1, Service 1, Number 2, Service 2: each number has its own service. */
-static void pair_columns(header_t *header, const title_t *titles)
+static void pair_columns(header_t *header)
 {
 	int numbers[IMPORT_COLUMNS_MAX], services[IMPORT_COLUMNS_MAX];
 	int count = 0, service_count = 0;
@@ -206,7 +214,7 @@ static void pair_columns(header_t *header, const title_t *titles)
 	for(int i = 0; i < header->width; i++)
 		if(header->kind[i] == COLUMN_NUMBER)
 			numbers[count++] = i;
-		else if(titles[i].kind == COLUMN_SERVICE)
+		else if(header->named[i] == COLUMN_SERVICE)
 			services[service_count++] = i;
 	for(int i = 0; count > 1 && count == service_count && i < count; i++) {
 		header->service[numbers[i]] = services[i];
@@ -242,8 +250,9 @@ static void name_columns(header_t *header)
 		if(kind >= COLUMN_NUMBER && kind < COLUMN_REMARK)
 			header->first_number = i;
 		header->kind[i] = kind;
+		header->named[i] = titles[i].kind;
 	}
-	pair_columns(header, titles);
+	pair_columns(header);
 }
 
 static const char *missing_column(const sheet_t *sheet)
@@ -262,35 +271,34 @@ static const char *missing_column(const sheet_t *sheet)
 																	: NULL;
 }
 
-static void tell_of_unread(sheet_t *sheet)
+static bool tell_of_unread(sheet_t *sheet)
 {
 	const header_t *header = &sheet->header;
 	bool numbers_follow = false;
 
 	for(int i = header->width; i-- > 0;) {
-		title_t title = classify(header->title[i]);
+		column_t named = header->named[i];
 
 		sheet->at.column = i;
 		numbers_follow |= header->kind[i] >= COLUMN_NUMBER
 						  && header->kind[i] < COLUMN_REMARK;
 		if(header->kind[i] != COLUMN_UNREAD || !*header->title[i])
 			continue;
-		if(title.kind < COLUMN_SERVICE && numbers_follow
-				&& i > header->first_number
-				&& header->column[title.kind] < header->first_number)
-			sheet_refuse(sheet, "no-header",
+		if(named < COLUMN_SERVICE && numbers_follow && i > header->first_number
+				&& header->column[named] < header->first_number)
+			return sheet_refuse(sheet, "no-header",
 					"\"%.60s\" starts a second table beside the first: put it "
 					"below",
 					header->title[i]);
-		else
-			sheet_warn(sheet, "unread-column",
-					"the column \"%.60s\" is not read: %s", header->title[i],
-					title.kind == COLUMN_UNREAD
-							? "if it holds partners, PLMNs, numbers or "
-							  "services, name it partner, plmn, emergency "
-							  "number or service"
-							: "another holds the same");
+		sheet_warn(sheet, "unread-column",
+				"the column \"%.60s\" is not read: %s", header->title[i],
+				named == COLUMN_UNREAD
+						? "if it holds partners, PLMNs, numbers or "
+						  "services, name it partner, plmn, emergency "
+						  "number or service"
+						: "another of its kind is");
 	}
+	return true;
 }
 
 const row_t *header_read(sheet_t *sheet, const row_t *row, const char **lacks)
@@ -318,7 +326,7 @@ const row_t *header_read(sheet_t *sheet, const row_t *row, const char **lacks)
 		return NULL;
 	if(width > IMPORT_COLUMNS_MAX)
 		sheet_refuse(sheet, "too-large", "more than 256 columns");
-	else
-		tell_of_unread(sheet);
-	return last + 1;
+	else if(tell_of_unread(sheet))
+		return last + 1;
+	return NULL;
 }

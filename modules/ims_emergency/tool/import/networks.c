@@ -93,7 +93,8 @@ static bool is_date(em_str_t text)
 				   || (marks && letters >= 3 && letters + marks < text.len));
 }
 
-static bool refuse_plmn(sheet_t *sheet, em_str_t text)
+/* `further`: others stand before it, as in 208-01/02. */
+static bool refuse_plmn(sheet_t *sheet, em_str_t text, bool further)
 {
 	size_t first = span(text, DIGITS);
 
@@ -102,15 +103,15 @@ static bool refuse_plmn(sheet_t *sheet, em_str_t text)
 				"PLMN \"%.*s\" looks like a date that a spreadsheet made of "
 				"it: " AS_TEXT,
 				SHOWN(text));
-	if(first && first < 5 && (first != 3 || first == text.len))
+	if(!further && first && first < 5 && (first != 3 || first == text.len))
 		return sheet_refuse(sheet, "lost-zeros",
 				"PLMN \"%.*s\" is too short, and may have lost leading "
 				"zeros: " AS_TEXT,
 				SHOWN(text));
 	return sheet_refuse(sheet, "bad-plmn",
 			"bad PLMN \"%.*s\": expected an MCC and an MNC of 2 or 3 digits, "
-			"such as 208-01",
-			SHOWN(text));
+			"such as 208-01%s",
+			SHOWN(text), further ? "; write each PLMN in full" : "");
 }
 
 bool sheet_plmns(sheet_t *sheet, const char *cell, networks_t *networks)
@@ -133,8 +134,12 @@ bool sheet_plmns(sheet_t *sheet, const char *cell, networks_t *networks)
 			mnc = em_skip(first, 3);
 		}
 		if(!mnc.len || mnc.len > 3 || !take_separator(&rest))
-			return refuse_plmn(sheet, whole);
+			return refuse_plmn(sheet, whole, networks->count);
 		em_parse_unsigned((em_str_t){first.s, 3}, &mcc);
+		/* Nor does 310 410 150 170. */
+		if(networks->count && first.len == 3 && !spelled
+				&& (mcc < 200 || mcc > 799))
+			return refuse_plmn(sheet, whole, networks->count);
 		if(!add_network(sheet, networks, mcc, mnc, true, spelled))
 			return false;
 	}

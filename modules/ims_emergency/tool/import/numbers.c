@@ -68,12 +68,16 @@ static bool is_date(em_str_t cell)
 				   || (strlen(first) < 3 && strlen(third) == 4));
 }
 
-/* As in +49112, -2 and 10:30, which are not what is dialled. */
+/* As in +49112, -2, 10:30, "112 [12]" and "from 2025", where the digits after
+ * the gap are not what is dialled. */
 static bool is_sign(em_str_t gap, bool inner)
 {
-	return gap.len
-		   && (gap.s[gap.len - 1] == '+' ? !inner || gap.len > 1
-										 : span(gap, " -.:=") == gap.len);
+	if(!gap.len)
+		return false;
+	if(gap.s[gap.len - 1] == '+')
+		return !inner || gap.len > 1;
+	return span(gap, " -.:=") == gap.len || (inner && gap.s[gap.len - 1] == '[')
+		   || (gap.len > 4 && em_equal(em_skip(gap, gap.len - 5), "from "));
 }
 
 static bool find_runs(reading_t *reading)
@@ -89,7 +93,8 @@ static bool find_runs(reading_t *reading)
 		while(gap.len < rest.len && !strchr(KEYPAD, rest.s[gap.len]))
 			gap.len++;
 		rest = em_skip(rest, gap.len);
-		unknown = services_read(gap, services);
+		/* Spanish for "or", but in 10O a mistyped zero. */
+		unknown = em_equal(gap, "o") ? gap : services_read(gap, services);
 		if(unknown.len
 				|| (rest.len ? is_sign(gap, reading->count) : !reading->count))
 			return sheet_refuse(reading->sheet, "bad-number",
@@ -217,6 +222,18 @@ static bool check_zeros(const reading_t *reading, const char *text)
 	return true;
 }
 
+/* Whether it is the country's numbers end to end, as when a spreadsheet has
+ * taken the comma out of 110,112. */
+static bool is_run_together(const reading_t *reading, em_str_t rest)
+{
+	for(size_t len = 2; len <= rest.len && rest.len < 13; len++)
+		if(is_known(reading, (em_str_t){rest.s, len})
+				&& (len == rest.len
+						|| is_run_together(reading, em_skip(rest, len))))
+			return true;
+	return false;
+}
+
 static bool add_number(reading_t *reading, em_str_t text, em_str_t label)
 {
 	item_t item = reading->list;
@@ -234,6 +251,12 @@ static bool add_number(reading_t *reading, em_str_t text, em_str_t label)
 				"bad number \"%.*s\": expected 1 to 32 of the digits, * and #, "
 				"and no footnote",
 				SHOWN(text));
+	if(len > 4 && !is_known(reading, em_str(number))
+			&& is_run_together(reading, em_str(number)))
+		sheet_warn(reading->sheet, "joined-number",
+				"%s is imported as one number, but looks like several that "
+				"have lost their commas",
+				number);
 	services_read(label, services);
 	item.kind = ITEM_NUMBER;
 	item.text = number;
@@ -247,6 +270,34 @@ static bool take_part(em_str_t *run, em_str_t *part)
 	*part = (em_str_t){run->s, span(*run, KEYPAD)};
 	*run = em_skip(*run, part->len);
 	return part->len > 0;
+}
+
+/* Whether the parts are numbers of their own: the country has at least two of
+ * them, and none starts a longer one as in "116 117" and "0800 112 112". */
+static bool are_several(const reading_t *reading, const run_t *run)
+{
+	em_str_t rest = run->text, part, last = {"", 0};
+	item_t item = reading->list;
+	size_t known = 0, labels = services_in(run->label);
+	bool open = false; /* the last part is not known */
+	text_t number;
+
+	for(item.text = number; take_part(&rest, &part); last = part) {
+		bool listed = is_known(reading, part);
+
+		snprintf(number, sizeof(number), "%.*s", SHOWN(part));
+		if(em_equal(last, number)
+				|| (open
+						&& (last.s[0] == '0' || em_equal(last, "116")
+								|| (!listed && last.len != part.len)))
+				|| services_contradict(reading->sheet, &item, run->label))
+			return false;
+		known += listed;
+		open = !listed;
+	}
+	/* In "112 (17 police)" the service is not that of 112. */
+	return known > 1
+		   && labels < (memchr(run->text.s, '(', run->text.len) ? 1 : 2);
 }
 
 /* "110 112" is two numbers, since the country has both, and "9-1-1" is one. */
@@ -268,7 +319,7 @@ static bool add_run(reading_t *reading, const run_t *run)
 	}
 	if(parts == 1 || (single == parts && parts > 2))
 		return add_number(reading, text, run->label);
-	if(!dashed && !single && known > 1 && services_in(run->label) < 2) {
+	if(!dashed && !single && are_several(reading, run)) {
 		for(rest = text; take_part(&rest, &part);)
 			if(!add_number(reading, part, run->label))
 				return false;

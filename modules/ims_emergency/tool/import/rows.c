@@ -2,7 +2,7 @@
 /* Rows as items. CSV saves a merged cell as blanks below its first row. */
 #include "sheet.h"
 
-#define NOTHING "- -- --- n/a n.a. n.a na none nil null tbd tbc unknown ?"
+#define NOTHING "- -- --- n/a n.a. n.a na none nil null tba tbd tbc unknown ?"
 #define TICKS "x y yes true ja oui ✓ ✔ √"
 
 /* The cells of a row, folded, and blank where they say that there is nothing. */
@@ -178,40 +178,6 @@ static void add_networks(sheet_t *sheet, const cells_t *cells, item_t item,
 	}
 }
 
-/* A column that is not read must not hide an emergency number. It may be there
- * for want of a title, or of quotes around "15, 17". */
-static void check_unread(sheet_t *sheet, const row_t *row, const item_t *list)
-{
-	const header_t *header = &sheet->header;
-
-	for(int i = 0; i < header->width; i++) {
-		const char *text = row_cell(row, i).text;
-		bool follows = header->first_number >= 0 && i > header->first_number;
-		char first[8];
-
-		sheet->at.column = i;
-		if(header->kind[i] >= COLUMN_REMARK
-				&& (follows || (header->kind[i] == COLUMN_UNREAD && i > 0))
-				&& !text[strspn(text, DIGITS " \n,;/")]
-				&& sscanf(text, "%7[0-9]", first) == 1
-				&& ((follows && !*header->title[i])
-						|| is_universal(em_str(first))
-						|| sheet_known_number(sheet, list->country, first)))
-			sheet_refuse(sheet, "unread-number",
-					"%.60s looks like an emergency number, but the column "
-					"\"%.60s\" is not read: name it emergency number or after "
-					"a service, or move the number",
-					text, header->title[i]);
-		else if(header->kind[i] == COLUMN_UNREAD
-				&& has_word("withdrawn removed remove deleted delete obsolete",
-						em_str(text)))
-			sheet_refuse(sheet, "bad-cell",
-					"the row is marked \"%s\": take it out, or name the column "
-					"notes",
-					text);
-	}
-}
-
 /* The services of a row: its service cell, and the columns that it ticks. */
 static em_str_t gather_services(const sheet_t *sheet, cells_t *cells)
 {
@@ -241,7 +207,7 @@ static bool read_column(
 		return true;
 	if(!*text)
 		return false;
-	if(is_nothing(text) || has_word("n no false nein non", em_str(text)))
+	if(is_nothing(text) || has_word(NOES, em_str(text)))
 		return true;
 	ticked = has_word(TICKS, em_str(text));
 	if(kind != COLUMN_NUMBER)
@@ -372,6 +338,6 @@ bool sheet_read_row(sheet_t *sheet, const row_t *source, context_t *row)
 	sheet_add(sheet, row->list);
 	add_networks(sheet, &cells, row->list, &networks);
 	read_numbers(sheet, &cells, row, &above);
-	check_unread(sheet, source, &row->list);
+	sheet_check_unread(sheet, source, &row->list);
 	return true;
 }

@@ -7,8 +7,9 @@
 static const char *const service_words[] = {
 		("police polizei policia policía polícia polizia politie gendarmerie "
 		 "carabinieri"),
-		("ambulance ambulances medical ems samu rettungsdienst rettung notarzt "
-		 "krankenwagen ambulancia ambulanza ambulanz"),
+		("ambulance ambulances medical paramedic paramedics ems samu "
+		 "rettungsdienst rettung notarzt krankenwagen ambulancia ambulanza "
+		 "ambulanz"),
 		"fire firefighters feuerwehr pompiers bomberos bombeiros brandweer",
 		"marine coast coastguard maritime sea küstenwache",
 		"mountain bergrettung bergwacht", "gas", "poison", "physician",
@@ -21,7 +22,8 @@ static const char fillers[] =
 		"department dept number numbers notruf none and or und oder et ou y o "
 		"for from also dial call mobile mobiles gsm phone phones european eu "
 		"national local main primary secondary other additional alternative "
-		"alternate";
+		"alternate only landline landlines fixed line lines control centre "
+		"center new current";
 
 bool services_add(text_t services, em_str_t more)
 {
@@ -103,7 +105,7 @@ bool services_denied(em_str_t words)
 {
 	for(em_str_t word; take_word(&words, SEPARATORS "-", &word);)
 		if(has_word("non not no nonemergency nicht kein except withdrawn "
-					"obsolete old removed",
+					"obsolete old previous former removed customer voicemail",
 				   word))
 			return true;
 	return false;
@@ -147,10 +149,10 @@ static size_t split(em_str_t text, const char *marks, em_str_t *groups)
 	return count;
 }
 
-/* Whether the numbers reach every service, as "999, 112" with "Police, Fire,
- * Ambulance" do. */
-static bool are_general(const sheet_t *sheet, const item_t *items,
-		size_t numbers, em_str_t words)
+/* How many of the numbers are 112 or 911, if the catalogue has them all as
+ * plain sos. Otherwise 0. */
+static size_t count_universal(
+		const sheet_t *sheet, const item_t *items, size_t numbers)
 {
 	size_t universal = 0;
 	text_t services;
@@ -159,61 +161,106 @@ static bool are_general(const sheet_t *sheet, const item_t *items,
 		const char *known = services_known(sheet, &items[i], services);
 
 		if(!known || *known)
-			return false;
+			return 0;
 		universal += is_universal(em_str(items[i].text));
 	}
-	services_read(words, services);
-	return services_shared(MAIN_SERVICES, services) == 3
-		   && (universal > 1 || (universal && numbers != services_in(words)));
+	return universal;
 }
 
-/* Two lists need not be in one order, so the catalogue must not object. */
+/* Whether both name services, and none in common. */
+static bool differ(const char *some, em_str_t words)
+{
+	text_t others;
+
+	services_read(words, others);
+	return some && *some && *others && !services_shared(some, others)
+		   && strcmp(some, "sos") != 0 && strcmp(others, "sos") != 0;
+}
+
+bool services_contradict(
+		const sheet_t *sheet, const item_t *number, em_str_t words)
+{
+	text_t known;
+
+	return differ(services_known(sheet, number, known), words);
+}
+
+/* Two lists need not be in one order, so the catalogue must not object. Where
+ * no mark clearly parts the services, it must agree: two numbers may both be
+ * for "Fire/Ambulance". Beside the police's number, one other may go unproven. */
 static bool are_paired(const sheet_t *sheet, const item_t *items,
-		size_t numbers, em_str_t words, em_str_t *groups)
+		size_t numbers, em_str_t words, const char *named, em_str_t *groups)
 {
 	static const char *const marks[] = {"\n", ";|", ",", "/"};
-	size_t count = 1, mark = 0;
+	size_t count = 1, mark = 0, proven = 0;
+	bool clear;
 
 	while(count == 1 && mark < EM_COUNT(marks))
 		count = split(words, marks[mark++], groups);
-	/* Two numbers may both be for "Fire/Ambulance". */
-	if(count != numbers || (count == 2 && *marks[mark - 1] == '/'))
+	clear = count == numbers && (count > 2 || *marks[mark - 1] != '/');
+	if(count != numbers && split(em_str(named), " ", groups) != numbers)
 		return false;
 	for(size_t i = 0; i < numbers; i++) {
 		text_t buffer, stated;
 		const char *known = em_str(services_known(sheet, &items[i], buffer)).s;
+		size_t shared = services_shared(known, named);
 
-		services_read(groups[i], stated);
-		if(*known && *stated && !services_shared(stated, known)
-				&& strcmp(stated, "sos") != 0)
+		if(differ(known, groups[i]))
 			return false;
+		services_read(groups[i], stated);
+		if(shared && shared == services_shared(known, stated))
+			proven += 1 + (strcmp(stated, "police") == 0);
 	}
-	return true;
+	return clear || proven >= numbers;
 }
 
 bool sheet_type_numbers(sheet_t *sheet, size_t first, em_str_t words)
 {
 	em_str_t groups[IMPORT_CELL_MAX / 2 + 1];
 	item_t *items = sheet->items + first;
-	size_t numbers = sheet->count - first, typed = 0;
-	bool shared, paired;
-	text_t services;
+	size_t numbers = sheet->count - first, typed = 0, universal, count;
+	bool shared, paired, doubted = false;
+	text_t named, services;
 
 	if(services_denied(words))
 		return sheet_refuse(sheet, "ambiguous-service",
 				"\"%.*s\" may mean that it is no emergency number: take the "
 				"number out, or name its service",
 				SHOWN(words));
+	if(span(words, DIGITS))
+		return sheet_refuse(sheet, "ambiguous-service",
+				"the service \"%.*s\" starts with a number: name the service, "
+				"and put quotes around a cell of several numbers",
+				SHOWN(words));
+	if(numbers == 1 && differ(items->services, words))
+		return sheet_refuse(sheet, "ambiguous-service",
+				"%s is given as \"%s\" and as \"%.*s\": name its services in "
+				"one place",
+				items->text, items->services, SHOWN(words));
 	for(size_t i = 0; i < numbers; i++)
-		typed += *items[i].services != '\0';
+		if(*items[i].services)
+			typed++;
+		else
+			doubted |=
+					numbers > 1 && services_contradict(sheet, &items[i], words);
 	if(typed == numbers || !words.len)
 		return true;
-	shared = numbers == 1 || are_general(sheet, items, numbers, words);
-	paired = !shared && are_paired(sheet, items, numbers, words, groups);
-	if(!shared && !paired && services_in(words) > 1)
+	services_read(words, named);
+	count = services_shared(named, named);
+	/* "999, 112" with "Police, Fire, Ambulance" both reach every service, and
+	 * with "Police, Fire" they may. */
+	universal = count_universal(sheet, items, numbers);
+	shared = numbers == 1
+			 || (services_shared(MAIN_SERVICES, named) == 3
+					 && (universal > 1 || (universal && numbers != count)));
+	paired = !shared && are_paired(sheet, items, numbers, words, named, groups)
+			 && !(universal && universal + 1 >= numbers && count == numbers
+					 && !has_word(named, em_str("sos")));
+	if(!shared && !paired && (count > 1 || doubted))
 		return sheet_refuse(sheet, "ambiguous-service",
 				"\"%.*s\" does not show which of %zu numbers has which "
-				"service: give one for each, in their order and with commas",
+				"service: give each number a row, or its service as in \"110 "
+				"(police)\"",
 				SHOWN(words), numbers);
 	for(size_t i = 0; i < numbers; i++) {
 		em_str_t group = paired ? groups[i] : words;

@@ -71,6 +71,11 @@ bool is_universal(em_str_t number)
 	return em_equal(number, "112") || em_equal(number, "911");
 }
 
+bool is_year(const char *digits)
+{
+	return strlen(digits) == 4 && strncmp(digits, "20", 2) == 0;
+}
+
 size_t span(em_str_t text, const char *symbols)
 {
 	size_t len = 0;

@@ -10,6 +10,7 @@
 
 #define DIGITS "0123456789"
 #define MAIN_SERVICES "police ambulance fire"
+#define NOES "n no false nein non"
 #define AS_TEXT "format the column as text and type it again"
 #define SHOWN(text) (int)((text).len < 60 ? (text).len : 60), (text).s
 
@@ -28,6 +29,7 @@ typedef enum column
 	COLUMN_OF_SERVICE, /* "Police": its numbers, or ticks */
 	COLUMN_OF_NUMBER,  /* "112": ticks */
 	COLUMN_REMARK,
+	COLUMN_IN_USE, /* "Active": a no disowns the row */
 	COLUMN_UNREAD
 } column_t;
 
@@ -36,6 +38,7 @@ typedef struct header
 	int column[COLUMN_SINGLES]; /* the position of each, or -1 */
 	int width, first_number;	/* the latter is -1 where there is none */
 	column_t kind[IMPORT_COLUMNS_MAX];
+	column_t named[IMPORT_COLUMNS_MAX]; /* by its title, even if not read */
 	const char *title[IMPORT_COLUMNS_MAX];
 	int service[IMPORT_COLUMNS_MAX]; /* a number column's very own, or -1 */
 } header_t;
@@ -111,6 +114,7 @@ const em_entry_t *sheet_known_number(
 
 /* 112 or 911, which TS 22.101 10.1.1 makes emergency numbers everywhere. */
 bool is_universal(em_str_t number);
+bool is_year(const char *digits);
 size_t span(em_str_t text, const char *symbols);
 
 /* Whether the word, in any letter case, is one of the lower-case `words`. */
@@ -127,7 +131,8 @@ const row_t *header_find(const table_t *table);
 /* A title without the end of "Number 2" and "Police No.". */
 const char *header_title(const char *cell, text_t title);
 
-/* Gives the row after the header, or NULL and the cause. */
+/* Gives the row after the header, or NULL. `lacks` is a column that is
+ * missing, which has not been reported. */
 const row_t *header_read(sheet_t *sheet, const row_t *row, const char **lacks);
 
 /* countries.c. The first says nothing of a name that it does not know. */
@@ -155,6 +160,10 @@ bool services_denied(em_str_t words);
 const char *services_known(
 		const sheet_t *sheet, const item_t *number, text_t services);
 
+/* Whether the catalogue has the number for other services than the words. */
+bool services_contradict(
+		const sheet_t *sheet, const item_t *number, em_str_t words);
+
 /* Gives the items from `first` on the services of another cell: all to one
  * number, one to all numbers, or one to each in order. */
 bool sheet_type_numbers(sheet_t *sheet, size_t first, em_str_t words);
@@ -163,6 +172,12 @@ bool sheet_type_numbers(sheet_t *sheet, size_t first, em_str_t words);
  * row's service cell, or the column's title. */
 bool sheet_numbers(
 		sheet_t *sheet, item_t list, cell_t cell, const char *services);
+
+/* unread.c. Refuses a row if a column that is not read changes its meaning. */
+void sheet_check_unread(sheet_t *sheet, const row_t *row, const item_t *list);
+
+/* Whether a remark says that something is no emergency number, or no longer. */
+bool is_withdrawal(const char *remark);
 
 /* rows.c. `row` comes as the row above has left it. */
 bool sheet_read_row(sheet_t *sheet, const row_t *source, context_t *row);

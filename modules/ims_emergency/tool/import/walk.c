@@ -2,28 +2,58 @@
 /* Which sheets and rows hold data. */
 #include "sheet.h"
 
-/* A row of totals, or one cell of prose. The name of a country alone heads the
- * rows below it. */
+/* As in a line of a file that has other separators, and in "Germany 110". */
+static bool is_whole_row(sheet_t *sheet, const char *text)
+{
+	em_str_t start = {text, strcspn(text, ",;|:" DIGITS)};
+	int cells = 1;
+
+	for(const char *at = text; (at = strpbrk(at, ",;|")); at++)
+		cells += at[1] != ' ';
+	return strpbrk(text, DIGITS)
+		   && (cells >= sheet->header.width
+				   || country_named(sheet, start, (char[3]){0}));
+}
+
+/* A row of totals, or one cell of prose at the table's left edge. The name of a
+ * country alone heads the rows below it. */
 static bool skip_remark(sheet_t *sheet, const row_t *row, context_t *above)
 {
-	const char *first = row_cell(row, 0).text;
-	int numbers = sheet->header.first_number;
-	bool alone = *first && !row->stray_quote;
+	const table_t *table = sheet->at.table;
+	bool alone = !row->stray_quote;
 	char country[3] = "";
+	const char *first;
+	int column = 0;
 
-	for(int i = 1; alone && i < row_width(row); i++)
+	for(; column < row_width(row) && !*row->cells[column].text; column++)
+		alone &= column >= sheet->header.width || !*sheet->header.title[column];
+	first = row_cell(row, column).text;
+	for(int i = column + 1; alone && i < row_width(row); i++)
 		alone = row->cells[i].text == first; /* merged */
-	if(!has_word("total totals sum summe", em_str(first))
-			&& (!alone || em_is_digit(*first)
-					|| (numbers == 0 && strpbrk(first, DIGITS))))
+	if(!has_word("total totals sum summe count", em_str(first))
+			&& (!alone || !*first || em_is_digit(*first)
+					|| (sheet->header.first_number == column
+							&& strpbrk(first, DIGITS))))
 		return false;
 	*above = (context_t){.list.partner = ""};
 	if(alone && country_named(sheet, em_str(first), country)) {
 		memcpy(above->list.country, country, sizeof(country));
 		return sheet_add(sheet, above->list);
 	}
-	sheet_warn(sheet, "skipped-row",
-			"\"%.60s\" is taken for a remark, and skipped", first);
+	if(is_whole_row(sheet, first))
+		sheet_refuse(sheet, "bad-row",
+				"\"%.60s\" looks like a whole row in one cell: part it as the "
+				"header is parted",
+				first);
+	else if(is_withdrawal(first) && row + 1 < table->rows + table->count
+			&& row[1].count > (size_t)column + 1)
+		sheet_refuse(sheet, "bad-row",
+				"\"%.60s\" may head rows that are not to be imported: take out "
+				"those rows, or this one",
+				first);
+	else
+		sheet_warn(sheet, "skipped-row",
+				"\"%.60s\" is taken for a remark, and skipped", first);
 	return true;
 }
 
