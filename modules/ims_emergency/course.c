@@ -38,21 +38,25 @@ digest_t digest_of(em_str_t first, em_str_t second)
 /* Handsets reorder and drop parameters, so only those that steer count. */
 static void feed_uri(SHA2_CTX *sum, em_str_t text, bool is_hop)
 {
-	char key[EM_SIP_URI_MAX + 1], rest[sizeof("65535;lr")];
+	char part[EM_SIP_URI_MAX + 1], plain[HOST_SIZE];
+	em_str_t host;
+	size_t len = 0;
 	sip_uri_t uri;
 
 	if(text.len > EM_SIP_URI_MAX || !uri_parse(text, &uri)) {
 		feed(sum, text);
 		return;
 	}
-	snprintf(rest, sizeof(rest), "%hu%s", (unsigned short)uri_port(&uri),
+	for(em_str_t user = text_of(&uri.user); user.len;)
+		part[len++] = em_take_unescaped(&user);
+	feed(sum, (em_str_t){part, len});
+	host = uri_plain_host(text_of(&uri.host), plain);
+	for(len = 0; len < host.len; len++)
+		part[len] = em_lower(host.s[len]);
+	feed(sum, (em_str_t){part, len});
+	snprintf(part, sizeof(part), "%u%s", uri_port(&uri),
 			is_hop && uri.lr.s ? ";lr" : "");
-	feed(sum, em_identity_key(text, false, key));
-	for(int i = 0; i < uri.host.len; i++)
-		key[i] = em_lower(uri.host.s[i]);
-	/* As Kamailio reads it, should that differ. */
-	feed(sum, (em_str_t){key, (size_t)uri.host.len});
-	feed(sum, em_str(rest));
+	feed(sum, em_str(part));
 	for(em_str_t all = text_of(&uri.sip_params); all.len;) {
 		em_str_t value = em_take_until(&all, ';');
 
@@ -130,20 +134,29 @@ course_t course_taken(sip_msg_t *request)
 
 /* In a reply, the last `nearer` entries of Record-Route are of proxies between
  * the handset and this one. */
+static course_t given_in(sip_msg_t *msg, size_t nearer)
+{
+	em_str_t hops[HOPS_MAX];
+	size_t count = read_hops(msg, "record-route", hops);
+
+	return (course_t){digest_route(hops, count > nearer ? count - nearer : 0,
+							  msg->first_line.type == SIP_REPLY),
+			digest_target(header_uri(msg, "contact"))};
+}
+
+course_t course_as_received(sip_msg_t *request)
+{
+	return given_in(request, 0);
+}
+
 static bool read_given(
 		char *text, unsigned len, size_t nearer, course_t *course)
 {
 	sip_msg_t given = {.buf = text, .len = len};
 	bool ok = text && parse_msg(text, len, &given) == 0;
 
-	if(ok) {
-		em_str_t hops[HOPS_MAX];
-		size_t count = read_hops(&given, "record-route", hops);
-
-		course->route = digest_route(hops, count > nearer ? count - nearer : 0,
-				given.first_line.type == SIP_REPLY);
-		course->target = digest_target(header_uri(&given, "contact"));
-	}
+	if(ok)
+		*course = given_in(&given, nearer);
 	free_sip_msg(&given);
 	return ok;
 }

@@ -27,6 +27,9 @@ course_t course_taken(sip_msg_t *request);
 bool course_in_reply(sip_msg_t *reply, sip_msg_t *request, course_t *course);
 bool course_in_request(const tm_cell_t *t, int branch, course_t *course);
 
+/* The same for a request of the core's that has not been passed on yet. */
+course_t course_as_received(sip_msg_t *request);
+
 /* The next hop of a branch as a target. */
 digest_t course_next_hop(const tm_cell_t *t, int branch);
 

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "sender.h"
 
-#include <strings.h>
-
 #include "hooks.h"
 #include "uri.h"
 
@@ -13,18 +11,27 @@ static bool is_stated(const sip_msg_t *msg)
 	return stated && stated->source[0];
 }
 
-static void set_name(sip_msg_t *msg, sender_t *sender, sender_name_t which,
-		em_str_t host, unsigned port)
+static em_str_t address_of(sip_msg_t *msg, char text[HOST_SIZE])
 {
-	char address[IP_ADDR_MAX_STRZ_SIZE], *text = sender->text[which];
-	int len = ip_addr2sbufz(&msg->rcv.src_ip, address, sizeof(address));
-	em_str_t name = {text, 0};
-	bool plain = !host.len
-				 || ((size_t)len == host.len
-						 && strncasecmp(host.s, address, host.len) == 0);
+	int len = ip_addr2sbufz(&msg->rcv.src_ip, text, HOST_SIZE);
+	char plain[HOST_SIZE];
+	em_str_t address = uri_plain_host((em_str_t){text, (size_t)len}, plain);
 
-	len = snprintf(text, SOURCE_SIZE, "%.*s%s%.*s:%u", len, address,
-			plain ? "" : "/", plain ? 0 : (int)host.len, host.s, port);
+	return (em_str_t){memmove(text, address.s, address.len), address.len};
+}
+
+static void set_name(sip_msg_t *msg, sender_t *sender, sender_name_t which,
+		em_str_t written, unsigned port)
+{
+	char address_text[HOST_SIZE], host_text[HOST_SIZE];
+	char *text = sender->text[which];
+	em_str_t address = address_of(msg, address_text), name = {text, 0};
+	em_str_t host = uri_plain_host(written, host_text);
+	bool plain = !host.len || em_same(host, address);
+	int len = snprintf(text, SOURCE_SIZE, "%.*s%s%.*s:%u", (int)address.len,
+			address.s, plain ? "" : "/", plain ? 0 : (int)host.len, host.s,
+			port);
+
 	for(; len < SOURCE_SIZE && text[name.len]; name.len++)
 		text[name.len] = em_lower(text[name.len]);
 	sender->name[which] = em_str("");
@@ -74,11 +81,17 @@ void sender_by_address(sip_msg_t *msg, sender_t *sender)
 
 void sender_named(em_str_t source, sender_t *sender)
 {
-	char *text = sender->text[BY_SOURCE];
-	size_t len = source.len < SOURCE_SIZE ? source.len : SOURCE_SIZE;
+	char *text = sender->text[BY_SOURCE], plain[HOST_SIZE];
+	const char *end = source.len ? memchr(source.s, ']', source.len) : NULL;
+	em_str_t host = {source.s, end ? (size_t)(end + 1 - source.s) : 0};
+	em_str_t rest = em_skip(source, host.len);
+	size_t len = 0;
 
-	for(size_t i = 0; i < len; i++)
-		text[i] = em_lower(source.s[i]);
+	host = uri_plain_host(host, plain);
+	snprintf(text, SOURCE_SIZE, "%.*s%.*s", (int)host.len, host.s,
+			(int)rest.len, rest.s);
+	for(; text[len]; len++)
+		text[len] = em_lower(text[len]);
 	sender->name[BY_SOURCE] = (em_str_t){text, len};
 	sender->name[BY_VIA] = sender->name[BY_CONTACT] = em_str("");
 }
@@ -98,6 +111,17 @@ bool sender_is_among(const sender_t *sender, const em_str_t names[SENDER_NAMES])
 			if(names[each].len && em_same(sender->name[own], names[each]))
 				return true;
 	return false;
+}
+
+bool sender_is_beside(sip_msg_t *msg, em_str_t source)
+{
+	char text[HOST_SIZE];
+	em_str_t address = address_of(msg, text);
+
+	return source.len > address.len && source.s[address.len] == ':'
+		   && em_same(address, (em_str_t){source.s, address.len})
+		   && !ip_addr_cmp(&msg->rcv.src_ip, &msg->rcv.dst_ip)
+		   && !hook_holds(HOOK_FROM_CORE, msg);
 }
 
 static bool is_core(sip_msg_t *reply, const tm_cell_t *t, int branch)

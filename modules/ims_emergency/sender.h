@@ -5,7 +5,6 @@
 
 #include "call.h"
 
-
 typedef enum sender_name
 {
 	BY_SOURCE,
@@ -28,7 +27,7 @@ typedef struct sender
 void sender_of(sip_msg_t *msg, sender_t *sender);
 void sender_by_address(sip_msg_t *msg, sender_t *sender);
 
-/* By a source alone, in any letter case. */
+/* By a source alone, in any letter case or IPv6 spelling. */
 void sender_named(em_str_t source, sender_t *sender);
 
 /* Takes another URI for the Contact, where the sender is known by address. */
@@ -37,6 +36,10 @@ void sender_set_contact(sip_msg_t *msg, sender_t *sender, em_str_t uri);
 /* Whether any of these names is one of the sender's. */
 bool sender_is_among(
 		const sender_t *sender, const em_str_t names[SENDER_NAMES]);
+
+/* Whether the message comes from another port of the handset with this source.
+ * On this very host, or where the script says so, that may be the core. */
+bool sender_is_beside(sip_msg_t *msg, em_str_t source);
 
 /* Whether a reply to a handset's request comes from the core. It proves nothing
  * by matching the transaction, since a handset can work out tm's branch. */

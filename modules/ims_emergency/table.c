@@ -15,6 +15,7 @@
 static str table_name = str_init("emergency");
 static htable_api_t htable;
 static gen_lock_t *writing;
+static unsigned lock_depth;
 
 bool table_init(void)
 {
@@ -76,6 +77,32 @@ void table_release(table_item_t *item)
 	*item = (table_item_t){0};
 }
 
+void table_lock(void)
+{
+	if(writing && !lock_depth++)
+		lock_get(writing);
+}
+
+void table_unlock(void)
+{
+	if(writing && !--lock_depth)
+		lock_release(writing);
+}
+
+/* Without autoexpire, htable ignores an item's lifetime. */
+static void check_expiry(str *name, uint64_t seconds)
+{
+	static bool checked;
+	unsigned left;
+
+	if(checked || seconds < 10)
+		return;
+	checked = true;
+	if(htable.get_expire(&table_name, name, &left) == 0 && !left)
+		LM_WARN("the htable \"emergency\" needs autoexpire, or it will fill "
+				"the memory\n");
+}
+
 static bool store(em_str_t key, em_str_t rows, uint64_t seconds)
 {
 	int_str value = {.s = str_of(rows)}, lifetime = {.n = (int)seconds};
@@ -84,8 +111,10 @@ static bool store(em_str_t key, em_str_t rows, uint64_t seconds)
 	if(!rows.len)
 		return htable.rm(&table_name, &name) >= 0;
 	if(htable.set(&table_name, &name, AVP_VAL_STR, &value, 1) == 0
-			&& htable.set_expire(&table_name, &name, 0, &lifetime) == 0)
+			&& htable.set_expire(&table_name, &name, 0, &lifetime) == 0) {
+		check_expiry(&name, seconds);
 		return true;
+	}
 	LM_ERR("the htable \"emergency\" is not defined, or memory has run out\n");
 	return false;
 }
@@ -130,7 +159,7 @@ bool table_put(em_str_t key, const em_row_t *row, size_t id_fields)
 		LM_ERR("the htable module must be loaded to keep registrations\n");
 		return false;
 	}
-	lock_get(writing);
+	table_lock();
 	item = table_get(key);
 	/* The other rows cannot grow, but for a line end that the last one lacks. */
 	text = pkg_malloc(item.unread.len + 1 + em_row_size(row));
@@ -141,6 +170,6 @@ bool table_put(em_str_t key, const em_row_t *row, size_t id_fields)
 		PKG_MEM_ERROR;
 	}
 	table_release(&item);
-	lock_release(writing);
+	table_unlock();
 	return ok;
 }

@@ -30,6 +30,11 @@ static inline bool table_next(table_item_t *item, em_row_t *row)
 	return em_row_next(&item->unread, item->now, row);
 }
 
+/* Keeps other writers out while a row is read, changed and put back. Readers
+ * do not wait. It may be nested; run no script or other module inside it. */
+void table_lock(void);
+void table_unlock(void);
+
 /* Adds a row, in place of one whose first `id_fields` are the same. A row that
  * has expired only removes that one. False if the key has too many rows for a
  * new one, or with an error logged. */

@@ -7,6 +7,7 @@ import pytest
 
 from lab.calls import HOME, Dialog, connect, number, register
 from lab.checks import SOS
+from lab.sip import Message, compose
 from lab.site import CFG, ECSCF, ECSCF_2, SCSCF
 
 ORDINARY = number("+4930901820")
@@ -27,6 +28,13 @@ def changed(dialog, **fields):
     other = copy(dialog)
     vars(other).update(fields)
     return other
+
+
+def forked(request, tag):
+    """The request, as one of the forks would have it in its replies."""
+    return changed(request, lines=[
+        f"{line};tag={tag}" if line.startswith("To:") else line
+        for line in request.lines])
 
 
 def test_only_to_where_the_dialog_goes(site, scene):
@@ -122,15 +130,13 @@ def test_of_many_early_dialogs_the_answered_one_lives(scene):
     seen = scscf.expect("INVITE")
     contact, to = f"Contact: <sip:{scscf.hostport}>", seen["To"]
     for fork, status in enumerate([180] * 10 + [200]):
-        seen.lines = [f"To: {to};tag={fork}" if line.startswith("To:") else line
-                      for line in seen.lines]
-        scscf.reply(seen, status, contact)
+        scscf.reply(forked(seen, fork), status, contact)
     call = Dialog(phone, invite, phone.final(invite))
     assert changed(call, remote=f"{to};tag=0").ask("INFO") == 481
     call.exchange(scscf, "BYE")
 
 
-def test_an_emergency_call_outlasts_its_connection_and_registration(site, scene):
+def test_an_emergency_call_outlasts_connection_and_registration(site, scene):
     phone, scscf, _ = scene
     ecscf = site.peer(ECSCF)
     call, _ = connect(phone, ecscf, SOS, HOME)
@@ -145,10 +151,13 @@ def test_the_target_may_move(site, scene, by):
     call, far_end = connect(phone, scscf, ORDINARY)
     moved = site.peer(ECSCF_2)
     contact = f"Contact: <sip:{moved.hostport}>"
-    if by == "request":
-        far_end.exchange(phone, "UPDATE", contact)
-    else:
-        call.exchange(scscf, "UPDATE", answer=[contact])
+    # A request may cross one move, but not two.
+    for each in f"Contact: <sip:between@{scscf.hostport}>", contact:
+        call.exchange(scscf, "INFO")
+        if by == "request":
+            far_end.exchange(phone, "UPDATE", each)
+        else:
+            call.exchange(scscf, "UPDATE", answer=[each])
     assert call.ask("INFO") == 403
     changed(call, target=f"sip:{moved.hostport}").exchange(moved, "BYE")
 
@@ -180,3 +189,149 @@ def test_a_subscription(scene, notify_first):
     watcher.exchange(scscf, "SUBSCRIBE", answer=granted)
     notifier.exchange(phone, "NOTIFY", "Subscription-State: terminated")
     assert watcher.ask("SUBSCRIBE") == 481
+
+
+def test_a_subscription_to_the_handset_may_notify_first(site, scene):
+    """Two workers may also swap its 200 and the NOTIFY behind that."""
+    phone, scscf, path = scene
+    subscribe = scscf.request(f"sip:alice@{phone.hostport}", f"Route: {path}",
+                              "Event: dialog", method="SUBSCRIBE")
+    seen = phone.expect("SUBSCRIBE")
+    notifier = Dialog(phone, seen, {"To": seen["To"] + ";tag=2"}, False)
+    astray = changed(notifier, target=f"sip:{site.host}:{ECSCF_2}")
+    assert (notifier.ask("INVITE"), astray.ask("NOTIFY")) == (481, 403)
+    notifier.exchange(scscf, "NOTIFY", "Subscription-State: active")
+    phone.reply(seen, 200, "Expires: 600")
+    assert scscf.final(subscribe).status == 200
+    notifier.exchange(scscf, "NOTIFY", "Subscription-State: terminated")
+    assert notifier.ask("NOTIFY") == 481
+
+
+@pytest.mark.parametrize("notify_first", [False, True])
+def test_a_subscription_follows_its_200_or_its_notify(scene, notify_first):
+    """RFC 6665 4.4.1 says the NOTIFY, and RFC 3265 whichever comes first."""
+    phone, scscf, _ = scene
+    subscribe = phone.request(number("alice"), "Event: reg", method="SUBSCRIBE")
+    seen = scscf.expect("SUBSCRIBE")
+    notifier = Dialog(scscf, seen, {"To": seen["To"] + ";tag=2"}, False)
+
+    def notify(user):
+        return Dialog(phone, notifier.exchange(
+            phone, "NOTIFY", f"Record-Route: <sip:{user}@{scscf.hostport};lr>",
+            "Subscription-State: active"), {"To": seen["From"]}, False)
+
+    by_notify = notify_first and notify("mt")
+    seen.lines.insert(0, f"Record-Route: <sip:mo@{scscf.hostport};lr>")
+    scscf.reply(seen, 200, "Expires: 600", "Contact: <sip:b@192.0.2.2>")
+    by_200 = Dialog(phone, subscribe, phone.final(subscribe))
+    for watcher in by_200, by_notify or notify("mt"):
+        watcher.exchange(scscf, "SUBSCRIBE")
+    assert notify("later").ask("SUBSCRIBE") == 403
+
+
+@pytest.mark.parametrize("accepted", [False, True])
+def test_a_transfer_is_reported_after_the_bye(scene, accepted):
+    """RFC 5057 4.1: a BYE ends the call, but not the REFER's subscription."""
+    phone, scscf, _ = scene
+    call, far_end = connect(phone, scscf, ORDINARY)
+    refer = far_end.request("REFER", "Refer-To: <sip:carol@x>")
+    phone.reply(phone.expect("REFER"), 202 if accepted else 603)
+    scscf.final(refer)
+    far_end.exchange(phone, "BYE")
+    assert call.ask("INVITE") == 481
+    if accepted:
+        call.exchange(scscf, "NOTIFY", "Subscription-State: active")
+        call.exchange(scscf, "NOTIFY", "Subscription-State: terminated")
+    assert call.ask("NOTIFY") == 481
+
+
+def test_a_call_outlasts_a_failed_transfer(scene):
+    phone, scscf, _ = scene
+    call, far_end = connect(phone, scscf, ORDINARY)
+    call.exchange(scscf, "REFER", "Refer-To: <sip:carol@x>")
+    far_end.exchange(phone, "NOTIFY", "Subscription-State: terminated")
+    call.exchange(scscf, "BYE")
+    assert call.ask("SUBSCRIBE") == 481
+
+
+@pytest.mark.parametrize("status", [183, 488])
+def test_a_target_that_the_core_has_only_offered(site, scene, status):
+    """RFC 3261 12.2.2 has a handset take it before it answers."""
+    phone, scscf, _ = scene
+    call, far_end = connect(phone, scscf, ORDINARY)
+    moved = site.peer(ECSCF_2)
+    far_end.request("INVITE", f"Contact: <sip:{moved.hostport}>")
+    phone.reply(phone.expect("INVITE"), status)
+    while scscf.receive().status != status:
+        pass
+    changed(call, target=f"sip:{moved.hostport}").exchange(moved, "INFO")
+    call.exchange(scscf, "BYE")
+
+
+def test_each_of_many_forks_gets_its_prack(scene):
+    phone, scscf, _ = scene
+    invite = phone.request(ORDINARY)
+    seen = scscf.expect("INVITE")
+    for fork in range(10):
+        scscf.reply(forked(seen, fork), 183, f"Contact: <sip:{scscf.hostport}>")
+        while (progress := phone.receive()).status != 183:
+            pass
+        Dialog(phone, invite, progress).exchange(scscf, "PRACK")
+
+
+def test_a_second_answer_can_be_hung_up(scene):
+    phone, scscf, _ = scene
+    invite = phone.request(ORDINARY)
+    seen, calls = scscf.expect("INVITE"), []
+    for fork in range(2):
+        scscf.reply(forked(seen, fork), 200, f"Contact: <sip:{scscf.hostport}>")
+        calls.append(Dialog(phone, invite, phone.final(invite)))
+    for call in calls:
+        call.exchange(scscf, "BYE")
+
+
+def test_a_challenged_call_with_compact_headers(scene):
+    phone, scscf, _ = scene
+
+    def send(method, uri, cseq, to, *headers):
+        return phone.send(compose([
+            f"{method} {uri} SIP/2.0", "v" + phone.via()[3:], "i: compact ",
+            'f: "A, \\"B\\" <c>;tag=d"\r\n <sip:alice@x> ; TAG = 1', f"t: {to}",
+            f"CSeq: {cseq} {method}", f"m: sip:alice@{phone.hostport}",
+            *headers]))
+
+    def answer(method, status):
+        seen = scscf.expect(method)
+        text = seen.raw.decode().replace("\r\n <", " <")
+        for short, name in zip("vift", ("Via", "Call-ID", "From", "To")):
+            text = text.replace(f"\n{short}:", f"\n{name}:")
+        scscf.reply(Message(text.encode()), status,
+                    f'm: "x, y" <sip:{scscf.hostport}>;a="b,c"')
+        while (reply := phone.receive()).status != status:
+            pass
+        return reply
+
+    for cseq, status in (1, 407), (2, 200):
+        send("INVITE", ORDINARY, cseq, ORDINARY)
+        reply = answer("INVITE", status)
+    send("BYE", f"sip:{scscf.hostport}", 3, reply["To"],
+         *(f"route: {hop}" for hop in reply.all("Record-Route")[::-1]))
+    answer("BYE", 200)
+
+
+def test_an_ipv6_hop_in_another_spelling(scene):
+    phone, scscf, _ = scene
+    invite = phone.request(ORDINARY)
+    seen = scscf.expect("INVITE")
+    seen.lines.insert(0, f"Record-Route: <sip:{scscf.hostport};lr>")
+    scscf.reply(seen, 200, "Contact: <sip:b@[2001:DB8:0:0:0:0:0:1]>")
+    call = Dialog(phone, invite, phone.final(invite))
+    assert changed(call, target="sip:b@[2001:db8::2]").ask("INFO") == 403
+    changed(call, target="sip:b@[2001:db8::1]").exchange(scscf, "BYE")
+
+
+def test_a_handset_cannot_play_the_far_end(site, scene):
+    phone, scscf, _ = scene
+    _, far_end = connect(phone, scscf, ORDINARY)
+    assert changed(far_end, peer=site.peer(), route=far_end.route[::-1],
+                   target=f"sip:{site.host}:{ECSCF_2}").ask("INFO") == 481
