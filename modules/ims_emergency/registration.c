@@ -1,14 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A row stands under each of its sender's names. A name that is full, as that
- * of a PBX with many lines is, keeps further rows under "NAME IDENTITY". */
+ * of a PBX with many lines is, keeps further rows under "NAME URI", for each
+ * identity and the Contact. They also stand on one of the pages "NAME #N", which
+ * only those read who want all rows. */
 #include "registration.h"
 
+#include "../../core/hashes.h"
+#include "binding.h"
 #include "engine/request/service.h"
-#include "uri.h"
 
 enum
 {
-	KEY_SIZE = SOURCE_SIZE + EM_SIP_URI_MAX + 2
+	KEY_SIZE = SOURCE_SIZE + EM_SIP_URI_MAX + 2,
+	PAGES = 256
 };
 
 static em_str_t overflow_key(em_str_t name, em_str_t uri, char key[KEY_SIZE])
@@ -18,6 +22,12 @@ static em_str_t overflow_key(em_str_t name, em_str_t uri, char key[KEY_SIZE])
 
 	snprintf(key, KEY_SIZE, "%.*s %.*s", (int)name.len, name.s,
 			(int)identity.len, identity.s);
+	return em_str(key);
+}
+
+static em_str_t page_key(em_str_t name, unsigned page, char key[KEY_SIZE])
+{
+	snprintf(key, KEY_SIZE, "%.*s #%u", (int)name.len, name.s, page % PAGES);
 	return em_str(key);
 }
 
@@ -44,6 +54,8 @@ void registration_each(const sender_t *sender, const em_str_t identities[],
 		visit_key(name, visit, context);
 		for(size_t i = 0; i < count; i++)
 			visit_key(overflow_key(name, identities[i], key), visit, context);
+		for(unsigned page = 0; !count && page < PAGES; page++)
+			visit_key(page_key(name, page, key), visit, context);
 	}
 }
 
@@ -63,7 +75,8 @@ em_identities_t registration_preferred(sip_msg_t *msg)
 typedef struct choice
 {
 	sender_t sender;
-	em_str_t identities[EM_IDENTITIES + 1]; /* the preferred, then From */
+	/* The preferred, then From; and after those `count`, the Contact. */
+	em_str_t identities[EM_IDENTITIES + 2];
 	size_t count;
 	em_str_t contact;
 	bool wants_emergency;
@@ -77,18 +90,24 @@ static bool has_identity(const em_row_t *row, em_str_t uri)
 		   || em_find_identity(row->field[REG_AOR], uri).len;
 }
 
-/* Each test outweighs all that follow it. */
+/* Each test outweighs all that follow it. The source comes first, unless the
+ * request is plainly another line's: a phone may use one connection for all its
+ * lines, and a NAT may give one port number to two handsets. */
 static int rank(const choice_t *choice, const em_row_t *row)
 {
-	int rank = em_same(row->field[REG_NAMES], choice->sender.name[BY_SOURCE]);
-	sip_uri_t used, registered;
+	bool source =
+			em_same(row->field[REG_NAMES], choice->sender.name[BY_SOURCE]);
+	bool contact =
+			binding_same_contact(choice->contact, row->field[REG_CONTACT]);
+	int identities = 0, rank;
 
 	for(size_t i = 0; i < choice->count; i++)
-		rank = rank * 2 + has_identity(row, choice->identities[i]);
-	rank = rank * 2
-		   + (uri_parse(choice->contact, &used)
-				   && uri_parse(row->field[REG_CONTACT], &registered)
-				   && uri_same(&used, &registered));
+		identities = identities * 2 + has_identity(row, choice->identities[i]);
+	rank = source && (identities || contact);
+	rank = rank * 2 + (!source && identities && contact);
+	rank = rank * 2 + source;
+	rank = (rank << choice->count) + identities;
+	rank = rank * 2 + contact;
 	return rank * 2
 		   + (registration_is_emergency(row) == choice->wants_emergency);
 }
@@ -98,7 +117,10 @@ static void consider(registration_t *each, void *context)
 	choice_t *choice = context;
 	int own = rank(choice, &each->row);
 
-	if(own <= choice->best_rank)
+	/* Of equals the later, as when an address has gone to someone else. */
+	if(own < choice->best_rank
+			|| (own == choice->best_rank
+					&& each->row.expires <= choice->best->row.expires))
 		return;
 	choice->best_rank = own;
 	choice->best->row = each->row;
@@ -127,8 +149,9 @@ bool registration_find(sip_msg_t *msg, registration_t *found)
 			em_has_sos_parameter(choice.contact)
 			|| em_read_urn(
 					em_target(text_of(&msg->first_line.u.request.uri)), &urn);
-	registration_each(
-			&choice.sender, choice.identities, choice.count, consider, &choice);
+	choice.identities[choice.count] = choice.contact;
+	registration_each(&choice.sender, choice.identities, choice.count + 1,
+			consider, &choice);
 	return choice.best_rank >= 0;
 }
 
@@ -178,27 +201,37 @@ bool registration_may_be_emergency(sip_msg_t *msg)
 	return found;
 }
 
-static bool put_overflow(em_str_t name, const em_row_t *row)
+static bool put_overflow(em_str_t name, const em_row_t *row, size_t id_fields)
 {
+	em_str_t aor = row->field[REG_AOR];
 	char key[KEY_SIZE];
-	bool ok = table_put(
-			overflow_key(name, row->field[REG_AOR], key), row, REG_ID_FIELDS);
+	bool ok = table_put(overflow_key(name, aor, key), row, id_fields);
 
 	for(em_str_t rest = row->field[REG_IDENTITIES]; rest.len;)
 		table_put(overflow_key(name, em_take_until(&rest, ' '), key), row,
-				REG_ID_FIELDS);
+				id_fields);
+	table_put(overflow_key(name, row->field[REG_CONTACT], key), row, id_fields);
+	table_put(page_key(name, get_hash1_raw2(aor.s, (int)aor.len), key), row,
+			id_fields);
 	return ok;
 }
 
 bool registration_update(const em_row_t *row)
 {
+	em_row_t ended = *row;
 	bool ok = true;
 
+	ended.expires = 0;
 	for(sender_name_t each = 0; each < SENDER_NAMES; each++) {
 		em_str_t name = row->field[REG_NAMES + each];
 
-		if(name.len && !table_put(name, row, REG_ID_FIELDS))
-			ok &= put_overflow(name, row);
+		if(!name.len)
+			continue;
+		/* It may have found room only now. */
+		if(table_put(name, row, REG_ID_FIELDS))
+			put_overflow(name, &ended, REG_ID_FIELDS);
+		else
+			ok &= put_overflow(name, row, REG_ID_FIELDS);
 	}
 	return ok;
 }
@@ -228,16 +261,24 @@ static bool has_name(const em_row_t *row, em_str_t name)
 
 void registration_remove(const em_row_t *row, const em_row_t *successor)
 {
+	const size_t key_fields = REG_IDENTITIES + 1;
 	bool replaced = successor && em_row_matches(row, successor, REG_ID_FIELDS);
 	em_row_t ended = *row;
 
 	ended.expires = 0;
+	table_lock();
 	for(sender_name_t each = 0; each < SENDER_NAMES; each++) {
 		em_str_t name = row->field[REG_NAMES + each];
 
-		if(!name.len || (replaced && has_name(successor, name)))
+		if(!name.len)
 			continue;
-		table_put(name, &ended, REG_ID_FIELDS);
-		put_overflow(name, &ended);
+		if(!replaced || !has_name(successor, name)) {
+			table_put(name, &ended, REG_ID_FIELDS);
+			put_overflow(name, &ended, REG_ID_FIELDS);
+		} else if(!em_row_matches(row, successor, key_fields)) {
+			/* Only where the successor has not overwritten it. */
+			put_overflow(name, &ended, key_fields);
+		}
 	}
+	table_unlock();
 }

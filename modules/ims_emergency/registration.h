@@ -53,7 +53,8 @@ bool registration_may_be_emergency(sip_msg_t *msg);
 
 /* Calls back with each registration under the sender's names; with the same one
  * perhaps more than once. Where a name holds too many, it finds those that have
- * one of these identities. The callback may take the item. */
+ * one of these identities or Contacts, or all if none is given. The callback may
+ * take the item. */
 typedef void registration_visit_t(registration_t *each, void *context);
 void registration_each(const sender_t *sender, const em_str_t identities[],
 		size_t count, registration_visit_t *visit, void *context);

@@ -103,6 +103,7 @@ static void end_if_unbound(registration_t *each, void *context)
 	const binding_t *ending = saving->ending;
 	binding_t own = {each->row.field[REG_CONTACT],
 			registration_is_emergency(&each->row), 0};
+	uint64_t now = (uint64_t)time(NULL);
 
 	if(!em_same(each->row.field[REG_AOR], saving->row.field[REG_AOR])
 			|| (ending
@@ -110,8 +111,15 @@ static void end_if_unbound(registration_t *each, void *context)
 							|| !binding_same_contact(
 									ending->contact, own.contact))))
 		return;
-	if(!binding_granted(saving->request, saving->reply, &own).seconds)
+	own = binding_granted(saving->request, saving->reply, &own);
+	if(!own.seconds) {
 		end(saving, &each->row, NULL);
+	} else if(now + own.seconds < each->row.expires) {
+		/* An older binding of the same Contact is all that is left. */
+		each->row.expires = now + own.seconds;
+		saving->changed |= registration_update(&each->row);
+		announce(saving->request, &each->row, own.seconds);
+	}
 }
 
 static void end_binding(saving_t *saving, const binding_t *ending)
@@ -157,6 +165,7 @@ static void keep(saving_t *saving, const binding_t *binding)
 	const stated_t *stated = call_stated(saving->request);
 	const em_row_t *previous = &saving->previous.row;
 	em_row_t *row = &saving->row;
+	bool added;
 
 	sender_set_contact(saving->request, &saving->sender, binding->contact);
 	row->expires = (uint64_t)time(NULL) + binding->seconds;
@@ -164,6 +173,7 @@ static void keep(saving_t *saving, const binding_t *binding)
 	row->field[REG_CONTACT] = binding->contact;
 	memcpy(&row->field[REG_NAMES], saving->sender.name,
 			sizeof(saving->sender.name));
+	table_lock();
 	registration_each(
 			&saving->sender, &saving->to, 1, take_predecessor, saving);
 	if(saving->previous.item.copy) {
@@ -179,7 +189,9 @@ static void keep(saving_t *saving, const binding_t *binding)
 	if(stated && stated->facts.origin.kind != EM_NOWHERE)
 		hold_origin(row, &stated->facts.origin, stated->origin_is_location,
 				saving->origin);
-	if(registration_add(saving->request, row)) {
+	added = registration_add(saving->request, row);
+	table_unlock();
+	if(added) {
 		saving->changed = true;
 		announce(saving->request, row, binding->seconds);
 		if(saving->previous.item.copy)
@@ -229,7 +241,7 @@ static bool save(sip_msg_t *request, sip_msg_t *reply)
 	for(const contact_t *each = contacts; each; each = each->next) {
 		binding_t asked = binding_asked(request, each);
 
-		if(!binding_granted(request, reply, &asked).seconds
+		if(!(asked.seconds && binding_granted(request, reply, &asked).seconds)
 				&& !(best.seconds && best.emergency == asked.emergency
 						&& binding_same_contact(best.contact, asked.contact)))
 			end_binding(&saving, &asked);
@@ -308,7 +320,10 @@ bool save_origin(const str *source, const str *origin, bool is_location)
 			&& !em_place_parse(text_of(origin), &locating.origin))
 		return false;
 	sender_named(text_of(source), &locating.sender);
+	/* Or it could undo a renewal that another worker is keeping. */
+	table_lock();
 	registration_each(&locating.sender, NULL, 0, locate, &locating);
+	table_unlock();
 	return locating.found;
 }
 

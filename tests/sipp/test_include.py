@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from lab.calls import FRANCE, HOME, number, register
+from lab.calls import FRANCE, HOME, connect, number, register
 from lab.checks import SOS, assert_380
 from lab.sip import DOMAIN
 from lab.site import ACCESS, CFG, ECSCF, ECSCF_2, SCSCF
@@ -13,6 +13,33 @@ from lab.site import ACCESS, CFG, ECSCF, ECSCF_2, SCSCF
 SET = "P-Associated-URI: <sip:a@x>, <tel:+491>, <tel:+492>"
 CLAIM = "P-Asserted-Identity: <sip:boss@x>"
 SUSPENSIONS = pytest.mark.parametrize("when", ["never", "before", "after"])
+# The three functions, without the include.
+PLAIN = """
+debug=1
+listen=udp:ADDRESS:15060
+listen=tcp:ADDRESS:15060
+loadmodule "tm.so"
+loadmodule "sl.so"
+loadmodule "rr.so"
+loadmodule "pv.so"
+loadmodule "htable.so"
+loadmodule "jsonrpcs.so"
+loadmodule "ims_emergency.so"
+modparam("jsonrpcs", "transport", 4)
+modparam("htable", "htable", TABLE)
+modparam("ims_emergency", "plan", EMERGENCY_PLAN)
+request_route {
+    if(!emergency_screen()) exit;
+    if(method == "REGISTER") t_on_reply("REGISTER");
+    if(!loose_route()) {
+        record_route();
+        $du = REGISTRAR;
+    }
+    if(emergency_relay()) exit;
+    t_relay();
+}
+onreply_route[REGISTER] { emergency_save(); }
+"""
 
 
 @pytest.fixture
@@ -107,7 +134,8 @@ def test_a_route_does_not_make_a_handset_the_core(site, start):
 def test_a_handset_that_is_its_own_registrar(site, start):
     start()
     phone, accomplice = site.peer(), site.peer()
-    request = phone.request(f"sip:{DOMAIN}", f"X-Next-Hop: sip:{accomplice.hostport}",
+    request = phone.request(f"sip:{DOMAIN}",
+                            f"X-Next-Hop: sip:{accomplice.hostport}",
                             method="REGISTER")
     accomplice.reply(accomplice.expect("REGISTER"), 200)
     # The reply route has ended there, before the P-CSCF's own registrar.
@@ -144,7 +172,8 @@ def test_the_event_route_runs_once_for_each_decision(site, start):
 def test_the_event_callback_in_kemi(site):
     (site.root / "kemi.lua").write_text(
         (CFG / "kemi.lua").read_text() + "function decided(event)\n"
-        'KSR.notice(event .. " " .. KSR.pv.get("$emergency(urn)") .. "\\n") end')
+        'KSR.notice(event .. " " .. KSR.pv.get("$emergency(urn)") .. "\\n")\n'
+        "end")
     (site.root / "kemi.cfg").write_text(
         (CFG / "kemi.cfg").read_text()
         + 'modparam("ims_emergency", "event_callback", "decided")\n')
@@ -152,3 +181,21 @@ def test_the_event_callback_in_kemi(site):
                            KEMI_SCRIPT=f'"{site.root}/kemi.lua"')
     assert site.peer().ask(number("15"), FRANCE).status == 380
     assert server.log.count(f"ims_emergency:decision {SOS}.ambulance") == 1
+
+
+@pytest.mark.parametrize("expiry", [";autoexpire=864000", ""])
+def test_the_functions_without_the_include(site, expiry):
+    (site.root / "plain.cfg").write_text(PLAIN)
+    server = site.kamailio(site.root / "plain.cfg",
+                           TABLE=f'"emergency=>size=4{expiry}"')
+    phone, scscf, ecscf = site.peer(), site.peer(SCSCF), site.peer(ECSCF)
+    assert phone.ask(SOS, HOME).status == 380
+    register(phone, scscf, SET)
+    assert_380(phone.ask(number("15"), FRANCE), SOS + ".ambulance", site.path)
+    call, far_end = connect(phone, ecscf, number("110"), HOME, CLAIM)
+    assert call.exchange(ecscf, "INFO")["Resource-Priority"] == "esnet.1"
+    far_end.exchange(phone, "BYE")
+    phone.request(number("110"), HOME, CLAIM)
+    assert ecscf.expect("INVITE").all("P-Asserted-Identity") == [
+        "<sip:a@x>", "<tel:+491>"]
+    assert ("needs autoexpire" in server.log) == (not expiry)

@@ -7,7 +7,6 @@ import pytest
 from lab.calls import FRANCE, HOME, number, register
 from lab.checks import SOS, assert_380
 from lab.kamailio import RpcFault
-from lab.process import wait_until
 from lab.sip import DOMAIN
 from lab.site import ACCESS, CORE, ECSCF, SCSCF
 
@@ -84,6 +83,15 @@ def test_the_lifetime_is_that_of_the_own_binding(site, scscf, listed):
         "PLACE", phone.hostport), expires=7200)
     row, = site.servers[0].rpc("ims_emergency.registrations", phone.hostport)
     assert 540 < row["expires"] <= 600
+
+
+def test_a_deregistration_leaves_only_an_older_binding(site, scscf):
+    phone = site.peer()
+    register(phone, scscf)
+    register(phone, scscf, f"Contact: <sip:alice@{phone.hostport};alias=1>;"
+             "expires=60", expires=0)
+    row, = site.servers[0].rpc("ims_emergency.registrations", phone.hostport)
+    assert row["expires"] <= 60
 
 
 def test_a_200_without_the_own_binding_registers_nobody(site, scscf):
@@ -264,3 +272,59 @@ def test_a_registration_holds_an_origin(site, scscf):
     assert_380(phone.ask(number("110"), wlan), SOS + ".fire", site.path)
     hold("unknown")
     assert asserted(phone, site.peer(ECSCF)) == [ALICE]
+
+
+def test_two_lines_that_share_their_connections(site, scscf):
+    """Or two handsets behind a NAT that gives one port number twice."""
+    connections = [site.peer(transport="tcp") for _ in range(2)]
+    ecscf = site.peer(ECSCF)
+    for n, connection in enumerate(connections):
+        register(connection, scscf, user=f"sip:{n}@x",
+                 sent=[f"Contact: <sip:line{n}@{PRIVATE}>"])
+    claim = "From: <sip:1@x>;tag=1"
+    assert asserted(connections[0], ecscf, claim,
+                    f"Contact: <sip:line1@{PRIVATE}>") == ["sip:1@x"]
+    assert asserted(connections[0], ecscf, claim,
+                    f"Contact: <sip:other@{PRIVATE}>") == ["sip:0@x"]
+
+
+def test_an_address_that_has_gone_to_another_subscriber(site, scscf):
+    phone = site.peer()
+    register_line(phone, scscf, 1, expires=500)
+    register_line(phone, scscf, 2)
+    assert asserted(phone, site.peer(ECSCF), "From: <sip:anonymous@x>;tag=1",
+                    "Contact: <sip:t@x;gr>") == ["sip:2@x", "tel:+492"]
+
+
+def test_every_line_of_a_pbx_is_within_reach(site, scscf):
+    phone, server, ecscf = site.peer(), site.servers[0], site.peer(ECSCF)
+    for n in range(30):
+        register_line(phone, scscf, n)
+    # Line 20 moves into the room that line 0 leaves.
+    register_line(phone, scscf, 0, expires=0)
+    register_line(phone, scscf, 20)
+    assert asserted(phone, ecscf, f"Contact: <sip:line25@{phone.hostport}>"
+                    ) == ["sip:25@x", "tel:+4925"]
+    server.rpc("ims_emergency.set_origin", phone.hostport, "242-01")
+    rows = server.rpc("ims_emergency.registrations", phone.hostport)
+    assert sorted((row["aor"], row["origin"]) for row in rows) == sorted(
+        (f"sip:{n}@x", "242-01") for n in range(1, 30))
+
+
+def test_an_ipv6_address_in_two_spellings(site, scscf):
+    phone, long, short = site.peer(), "[FD00:0:0:0:0:0:0:A]", "[fd00::a]"
+    register(phone, scscf, f"Contact: <sip:a@{short}>;expires=600",
+             sent=[f"Contact: <sip:a@{long}>"])
+    assert asserted(site.peer(transport="tcp"), site.peer(ECSCF),
+                    via(short)) == [ALICE]
+
+
+def test_a_line_of_a_pbx_leaves_nothing_under_its_old_contact(site, scscf):
+    phone = site.peer()
+    for n in range(9):
+        register_line(phone, scscf, n)
+    for expires in 600, 0:
+        register(phone, scscf, user="sip:8@x", sent=[
+            f"Contact: <sip:new@{phone.hostport}>;expires={expires}"])
+        rows = str(site.servers[0].rpc("htable.dump", "emergency"))
+        assert ("sip:8@x" in rows, "line8" in rows) == (expires > 0, False)
