@@ -33,6 +33,14 @@ local function originate()
 		or (emergency.assert() and emergency.service_route())
 end
 
+-- Anyone can write the Route that the core uses, so its address must fit too.
+local function terminate()
+	KSR.rr.loose_route()
+	KSR.tm.t_on_reply("handset_reply")
+	return KSR.hdr.is_present("Route") > 0
+		and KSR.ipops.ip_is_in_subnet(KSR.pv.get("$si"), defined("CORE_NETWORK")) > 0
+end
+
 function ksr_request_route()
 	-- What the network knows goes here: emergency.set("origin", "208-01")
 	if not emergency.screen() then
@@ -50,8 +58,10 @@ function ksr_request_route()
 	elseif not KSR.is_CANCEL() then
 		local initial = KSR.pv.is_null("$tt")
 		if not emergency.from_handset() then
-			KSR.rr.loose_route()
-			KSR.tm.t_on_reply("handset_reply")
+			if not terminate() then
+				KSR.sl.send_reply(403, "Forbidden")
+				return
+			end
 		elseif not initial then
 			KSR.rr.loose_route()
 		elseif not originate() then

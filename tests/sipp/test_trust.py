@@ -12,7 +12,7 @@ ORDINARY = number("+4930901820")
 CLAIMS = [
     "P-Asserted-Identity: <sip:boss@x>", "p-asserted-identity : tel:+4900",
     "P-Charging-Vector: icid-value=boss", "Feature-Caps: *;+boss",
-    "P-Charging-Function-Addresses: ccf=boss", "P-Media-Authorization: b055",
+    "P-Charging-Function-Addresses: ccf=boss", "P-Media-Authorization: boss",
     "P-Visited-Network-ID: boss", "P-Served-User: <sip:boss@x>",
     HOME + ";\r\n Network-Provided", "Priority: psap-callback",
     "Resource-Priority: esnet.4,\r\n\twps.2", "resource-priority: ESNET.3",
@@ -23,7 +23,7 @@ CLAIMS = [
 
 def assert_distrusted(message, priority=None):
     text = repr(message).lower()
-    for claim in ("boss", "+4900", "b055", "network-provided", "esnet.4",
+    for claim in ("boss", "+4900", "network-provided", "esnet.4",
                   "esnet.3", "integrity", "sec-agree", "psap-callback"):
         assert claim not in text
     assert message.all("Resource-Priority") == ["wps.2"] + (
@@ -140,3 +140,22 @@ def test_a_core_that_answers_from_another_address(site):
     assert phone.final(request).status == 200
     phone.request(ORDINARY)
     assert scscf.expect("INVITE").uri == ORDINARY
+
+
+def test_a_stranger_with_the_cores_route(site, scene):
+    phone, scscf, _ = scene
+    route = "Route: " + register(phone, scscf)["Path"]
+    site.handsets = site.subnet + "3"
+    assert site.peer().ask(f"sip:bob@{scscf.hostport}", route).status == 403
+
+
+def test_a_request_to_the_proxy_itself_does_not_loop(site, scene):
+    _, scscf, _ = scene
+    assert scscf.ask(f"sip:{site.host}:{ACCESS}", "To: <sip:x@x>;tag=9",
+                     method="NOTIFY").status in (403, 404)
+
+
+def test_no_request_is_relayed_to_a_dmq_port(registered):
+    phone, scscf = registered()
+    call, far_end = connect(phone, scscf, ORDINARY)
+    assert (call.ask("KDMQ"), far_end.ask("KDMQ")) == (403, 403)
