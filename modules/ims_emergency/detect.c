@@ -69,6 +69,7 @@ static void describe(
 	*request =
 			(em_request_t){.method = text_of(&msg->first_line.u.request.method),
 					.uri = text_of(GET_RURI(msg)),
+					.received_uri = text_of(&msg->first_line.u.request.uri),
 					.headers = headers,
 					.now = msg->tval.tv_sec ? msg->tval.tv_sec : time(NULL),
 					.access = websocket ? EM_WEBRTC : EM_ACCESS_UNKNOWN};

@@ -1,14 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The refusals of TS 24.229 5.2.10 and its annexes, on the shipped P-CSCF."""
+"""TS 24.229 5.2.10 and its annexes, on the shipped P-CSCF."""
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from lab.calls import FRANCE, HOME, number, register
+from lab.calls import FRANCE, HOME, Dialog, addresses, number, register
 from lab.checks import SOS, assert_380, assert_body
 from lab.sip import DOMAIN
-from lab.site import ECSCF, SCSCF
+from lab.site import ACCESS, CFG, ECSCF, ECSCF_2, SCSCF
+from relay.scene import answer, waiting
 
 UNREGISTERED = '<when registration="none" action="reject"/>'
 ANONYMOUS = '<when registration="none" action="proceed"/>'
@@ -20,6 +21,107 @@ def register_sos(phone, domain, *headers):
     return phone.request(
         f"sip:{domain}", f"To: <sip:1@{domain}>", HOME, *headers,
         f"Contact: <sip:1@{phone.hostport};sos>", method="REGISTER")
+
+
+class Caller:
+    """A handset with a registration of one kind, and the network."""
+
+    def __init__(self, site, kind):
+        site.write_plan({UNREGISTERED: ANONYMOUS})
+        site.kamailio()
+        self.phone, self.scscf = site.peer(), site.peer(SCSCF)
+        self.ecscfs = site.peer(ECSCF), site.peer(ECSCF_2)
+        self.identities = []
+        if kind != "none":
+            self.identities = ["<sip:a@x>", "<tel:+491>"]
+            register(self.phone, self.scscf,
+                     "P-Associated-URI: <sip:a@x>, <tel:+491>, <tel:+492>",
+                     sos=kind == "emergency")
+
+
+@pytest.fixture(params=["none", "emergency", "normal"])
+def caller(request, site):
+    """5.2.10.2, 5.2.10.3 and 5.2.10.4 in turn."""
+    return Caller(site, request.param)
+
+
+def test_a_request_that_proceeds(site, caller):
+    phone, (first, second) = caller.phone, caller.ecscfs
+    route = f"Route: <{site.path}>, <sip:{caller.scscf.hostport};lr>"
+    # Silence comes last, because it changes the order of the E-CSCFs.
+    for method, uri, urn, failure in [
+            ("INVITE", number("110"), ".police", [480]),
+            ("INVITE", SOS + ".fire", ".fire", [302]),
+            ("MESSAGE", SOS + ".marine.unheard-of", ".marine", [480]),
+            ("HELP", "tel:112", "", [])]:
+        request = phone.request(uri, HOME, route, method=method)
+        for ecscf, statuses in (first, failure), (second, [200]):
+            seen = answer(ecscf, *statuses, method=method)
+            assert seen.uri == SOS + urn
+            assert seen["Route"] == f"<sip:{ecscf.hostport};lr>"
+            assert seen["Resource-Priority"] == "esnet.1"
+            assert addresses(seen, "P-Asserted-Identity") == caller.identities
+            assert seen.all("P-Charging-Vector") == []
+        assert phone.final(request).status == 200
+        assert phone.proxy == (site.host, ACCESS)
+    # Not even a subscription to the registration.
+    assert waiting(caller.scscf) == []
+
+
+def test_the_dialog_of_an_emergency_call(site, caller):
+    phone, ecscf = caller.phone, caller.ecscfs[0]
+    gruu = f"Contact: <sip:alice@{DOMAIN};gr=urn:uuid:1>"
+    sent = [f"Contact: <sip:{ecscf.hostport}>", "P-Media-Authorization: 5ec2e7",
+            "P-Charging-Vector: icid-value=secret",
+            "P-Charging-Function-Addresses: ccf=secret"]
+    invite = phone.request(SOS, HOME, gruu)
+    seen = ecscf.expect("INVITE")
+    ecscf.reply(seen, 200, *sent)
+    reply = phone.final(invite)
+    call, centre = Dialog(phone, invite, reply), Dialog(
+        ecscf, seen, reply, caller=False)
+    call.request("ACK", gruu)
+    assert ecscf.expect("ACK")["Resource-Priority"] == "esnet.1"
+    to_handset = [reply, *(centre.exchange(phone, method, *sent, answer=[gruu])
+                           for method in ("UPDATE", "INFO"))]
+    for message in to_handset:
+        assert "secret" not in repr(message) and "5ec2e7" not in repr(message)
+    for method in "UPDATE", "INFO", "HELP", "BYE":
+        assert call.exchange(ecscf, method, gruu)[
+            "Resource-Priority"] == "esnet.1"
+
+
+def test_a_refusal_becomes_a_380_unless_a_urn_was_dialled(caller):
+    phone, (first, second) = caller.phone, caller.ecscfs
+    for method, uri, status, final in [
+            ("INVITE", "tel:+112", 404, 380), ("INFO", "sip:112", 606, 380),
+            ("INVITE", f"sip:sos@{DOMAIN}", 403, 380),
+            ("INVITE", f"sip:{SOS}@{DOMAIN}", 486, 380),
+            ("INVITE", f"{SOS};phone-context=x@x;user=phone", 488, 380),
+            ("INVITE", SOS.upper(), 488, 488), ("MESSAGE", SOS, 603, 603)]:
+        request = phone.request(uri, HOME, method=method)
+        answer(first, status, method=method)
+        assert phone.final(request).status == final, uri
+    assert waiting(second) == []
+
+
+def test_the_handsets_own_uri_counts_and_not_the_scripts(site):
+    script = site.root / "rewrite.lua"
+    script.write_text("""
+        function ksr_request_route()
+            if KSR.is_ACK() then return KSR.tm.t_check_trans() end
+            KSR.seturi(KSR.hdr.get("X-Rewrite"))
+            KSR.ims_emergency.detect()
+            KSR.ims_emergency.relay()
+        end
+        function ksr_reply_route() end""")
+    site.kamailio(CFG / "kemi.cfg", KEMI_SCRIPT=f'"{script}"')
+    phone, ecscf = site.peer(), site.peer(ECSCF)
+    for dialled, rewritten, final in [("tel:112", SOS, 380),
+                                      (SOS, "tel:112", 486)]:
+        invite = phone.request(dialled, HOME, f"X-Rewrite: {rewritten}")
+        answer(ecscf, 486)
+        assert phone.final(invite).status == final
 
 
 @pytest.mark.parametrize("content_type, body", [
@@ -83,16 +185,19 @@ def test_a_normal_register_on_an_emergency_bearer(site):
     register(site.peer(), scscf)
 
 
-def test_the_route_through_the_scscf(site, registered):
-    """5.2.10.4 step 1A, with the Service-Route of the registration."""
+@pytest.mark.parametrize("sos", [True, False])
+def test_the_route_through_the_scscf(site, sos):
+    """Step 1A of 5.2.10.3 and 5.2.10.4, with the registration's own route."""
     site.write_plan({"<policy ": '<policy route="scscf" '})
+    site.kamailio()
+    phone, scscf, second = site.peer(), site.peer(SCSCF), site.peer(ECSCF_2)
     orig = f"<sip:orig@{site.host}:{SCSCF};lr>"
-    phone, scscf = registered(f"Service-Route: {orig}")
+    register(phone, scscf, f"Service-Route: {orig}", sos=sos)
     phone.request(number("110"), HOME, "Route: <sip:mine;lr>")
-    invite = scscf.expect("INVITE")
+    invite = answer(scscf, 480)
     assert invite.uri == SOS + ".police"
-    assert ", ".join(invite.all("Route")) == (
-        f"{orig}, <sip:{site.host}:{ECSCF};lr>")
+    assert addresses(invite, "Route") == [orig, f"<sip:{site.host}:{ECSCF};lr>"]
+    assert second.expect("INVITE")["Route"] == f"<sip:{second.hostport};lr>"
 
 
 def test_a_test_number_proceeds_as_a_test(site, registered):
@@ -129,3 +234,7 @@ def test_the_bodies_are_valid(site, registered):
                   method="REGISTER"))]
     assert len(set(bodies)) == 5 and all(map(is_valid, bodies))
     assert not is_valid(bodies[0].replace(b">emergency<", b">other<"))
+    for accepted in "application/sdp", (
+            'application/3gpp-ims+xml;sv="1";schemaversion="2"'):
+        assert phone.ask(number("15"), FRANCE,
+                         f"Accept: {accepted}").body == bodies[0]

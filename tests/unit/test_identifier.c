@@ -79,6 +79,9 @@ static const call_t dialled_urn_rows[] = {
 		{"URN:Service:SOS.fire.unheard-of", HOME, "urn"},
 		{"urn:service:test.sos", HOME, "urn"},
 		{"sip:urn:service:sos@h", HOME, "other"},
+		{"tel:urn:service:sos", HOME, "other"},
+		{"urn:service:sos;phone-context=h@h;user=phone", HOME, "other"},
+		{"urn:service:sos..", HOME, "other"},
 		{"sip:sos@ims.example.net", HOME, "other"},
 		{"tel:110", HOME, "other"},
 };

@@ -271,6 +271,7 @@ static const call_t accesses_rows[] = {
 		{SOS, PANI "ADSL2+", "fixed"},
 		{SOS, PANI "DOCSIS", "fixed"},
 		{SOS, PANI "GPON", "fixed"},
+		{SOS, PANI "G-PON", "fixed"}, /* as 5.2.1 spells it */
 		{SOS, PANI "3GPP2-1X", "unknown"},
 		{SOS, PANI "3GPP-GAN", "unknown"},
 		{SOS, WLAN "|" NETWORK, "wlan"},

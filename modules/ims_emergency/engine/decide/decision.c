@@ -167,6 +167,16 @@ static bool asks_to_register(
 						   && rule->sets_emergency_registration));
 }
 
+/* 5.2.10.4: the Request-URI that the handset sent is a URN by RFC 5031. */
+static bool was_dialled_as_urn(const em_request_t *request)
+{
+	em_identifier_t urn;
+
+	return em_urn_parse(
+			request->received_uri.len ? request->received_uri : request->uri,
+			&urn);
+}
+
 static const char *why_unlisted(
 		const em_plan_t *plan, const em_dialled_t *dialled)
 {
@@ -212,7 +222,7 @@ void em_decide_dialled(const em_plan_t *plan, const em_request_t *request,
 	*decision = (em_decision_t){0};
 	memcpy(decision->number.text, dialled->number.text, dialled->number.len);
 	decision->number.len = dialled->number.len;
-	decision->dialled_urn = dialled->urn.len && !em_target(request->uri).sip;
+	decision->dialled_urn = was_dialled_as_urn(request);
 	em_find_origin(plan, request, &decision->origin);
 	em_find_subscriber(plan, &request->facts, &decision->subscriber);
 	em_associate(plan, registration, &decision->origin, &decision->subscriber,

@@ -9,7 +9,8 @@ const char *const em_access_names[] = {"unknown", "geran", "utran", "eutran",
 		"nr", "wlan", "fixed", "webrtc", NULL};
 
 static const char *const fixed_types[] = {"ieee-802.3", "adsl", "radsl", "sdsl",
-		"hdsl", "g.shdsl", "vdsl", "idsl", "xdsl", "docsis", "gpon", "xgpon"};
+		"hdsl", "g.shdsl", "vdsl", "idsl", "xdsl", "docsis", "gpon", "g-pon",
+		"xgpon"};
 
 /* By the start of the type or class, so that -FDD and -TDD need no case. */
 static em_access_t access_of(em_str_t type)

@@ -33,6 +33,7 @@ typedef struct em_request
 {
 	em_str_t method;
 	em_str_t uri;
+	em_str_t received_uri; /* before a script changed it; may be empty */
 	em_facts_t facts;
 	const em_access_headers_t *headers; /* or NULL */
 	em_access_t access;					/* where no header names one */
