@@ -3,6 +3,7 @@
 
 #include "call.h"
 #include "detect.h"
+#include "ecscf.h"
 #include "reply.h"
 #include "save.h"
 
@@ -16,6 +17,31 @@ static bool is_anonymous(sip_msg_t *msg)
 		   && stated->facts.registration == EM_NO_REGISTRATION;
 }
 
+/* tm answers 500 if it has no memory to let a suspended request go on, and
+ * nothing if it has none for that. It sends no reply without a socket. */
+static void on_end(tm_cell_t *t, int type, struct tmcb_params *on)
+{
+	int status = type == TMCB_DESTROY ? 500 : ecscf_status_sent(on);
+	verdict_t *verdict = call_verdict(t->uas.request);
+
+	if(!verdict || status < 200 || verdict->attempts.started
+			|| verdict->attempts.stage != STAGE_SCRIPTED)
+		return;
+	verdict->attempts.stage = STAGE_OVER;
+	if(status < 500 || was_cancelled(t))
+		return;
+	t->uas.response.dst.send_sock = NULL;
+	reply_reject_statelessly(t);
+}
+
+static bool prepare_suspension(sip_msg_t *msg)
+{
+	return !is_anonymous(msg)
+		   || call_tm()->register_tmcb(msg, call_transaction(),
+					  TMCB_RESPONSE_READY | TMCB_DESTROY, on_end, NULL, NULL)
+					  > 0;
+}
+
 static bool wants_local_registration(sip_msg_t *msg)
 {
 	return detect_accepted_register(msg) && call_verdict(msg)->giba;
@@ -26,6 +52,7 @@ int bind_ims_emergency(emergency_api_t *api)
 	*api = (emergency_api_t){.watch = save_watch,
 			.set_origin = save_origin,
 			.is_anonymous = is_anonymous,
+			.prepare_suspension = prepare_suspension,
 			.offer_local_registration = detect_offer_giba,
 			.wants_local_registration = wants_local_registration,
 			.register_locally = save_locally,

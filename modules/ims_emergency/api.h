@@ -35,6 +35,10 @@ typedef struct emergency_api
 	/* Whether it is an emergency request that proceeds unregistered. */
 	bool (*is_anonymous)(sip_msg_t *msg);
 
+	/* Before t_suspend(): has such a request get its 380 if tm cannot let it go
+	 * on. False if it had better not be suspended. */
+	bool (*prepare_suspension)(sip_msg_t *msg);
+
 	/* In mod_init(): promises to answer each REGISTER for which the next
 	 * function is true, with one of the two after it. Where the plan has
 	 * giba="yes", an emergency REGISTER then gets the 420, not the 403. */

@@ -215,6 +215,19 @@ bool reply_reject(sip_msg_t *msg)
 			(reply_t){.code = 380, .phrase = "Alternative Service"});
 }
 
+void reply_reject_statelessly(const tm_cell_t *t)
+{
+	const tm_api_t *tm = call_tm();
+	tm_cell_t *current = tm->t_gett();
+	int branch = tm->t_gett_branch();
+	sip_msg_t request = *t->uas.request;
+
+	request.reply_lump = NULL;
+	tm->t_sett(NULL, T_BR_UNDEFINED);
+	reply_reject(&request);
+	tm->t_sett(current, branch);
+}
+
 bool reply_reject_register(sip_msg_t *msg)
 {
 	verdict_t *verdict =

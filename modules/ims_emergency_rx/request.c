@@ -200,7 +200,7 @@ static bool suspend(sip_msg_t *msg, waiter_t *waiter)
 	ticks_t timeout;
 	int result;
 
-	if(!t)
+	if(!t || !api->prepare_suspension(msg))
 		return false;
 	timeout = t->fr_timeout;
 	t->fr_timeout = MS_TO_TICKS(settings->identity_timeout + 30000);

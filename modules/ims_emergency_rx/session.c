@@ -151,7 +151,7 @@ void session_unsent(serial_t serial)
 	count(COUNT_unsent, 1);
 	table_lock()->paused_until = millis_now() + PAUSE;
 	if((s = table_find(serial)) && s->waiter) {
-		table_wake(s->waiter, "no PCRF is connected");
+		table_wake(s->waiter, "no PCRF is connected, or memory is short");
 		table_end_query(s, RX_UNSENT);
 	} else if(s) {
 		table_take(s, RX_UNSENT);

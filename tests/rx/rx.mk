@@ -18,7 +18,7 @@ need-tshark:
 	@$(NEED) tshark
 
 SIPP_SUITES += tests/rx
-sipp-programs: pcrf need-tshark
+sipp-programs: pcrf need-tshark $(BUILD)/famine.so
 
 # The module's files that include no header of Kamailio's.
 RX_RULES := $(addprefix $(RX)/,avp.c identity.c life.c origin.c report.c)

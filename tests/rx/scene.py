@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The shipped P-CSCF with the Rx module, its PCRF, and the core behind it."""
+import os
 import select
+import signal
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
 from lab.calls import HOME, number, register
 from lab.process import wait_until
@@ -84,6 +87,16 @@ class Scene:
     def wait_connected(self, connected: bool = True) -> None:
         wait_until(lambda: connected == (
             "I_Open" in str(self.server.rpc("cdp.list_peers"))), "cdp", 60)
+
+    @contextmanager
+    def sender_stopped(self) -> Iterator[None]:
+        sender = next(each["PID"] for each in self.server.rpc("core.psx")
+                      if each["DSC"] == "ims_emergency_rx sender")
+        os.kill(sender, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.kill(sender, signal.SIGCONT)
 
     def count(self, name: str) -> int:
         return self.server.statistics("ims_emergency_rx").get(name, 0)

@@ -6,6 +6,7 @@ import socket
 import pytest
 
 from lab.calls import HOME, addresses, connect, number, register
+from lab.checks import assert_body
 from lab.process import wait_until
 from lab.sip import Peer
 from lab.site import ECSCF_2
@@ -189,7 +190,8 @@ def test_refused_roamer_calls_anonymously_with_its_number(scene, transport):
     scene.pcrf.says = ROAMER
     refused = challenge_roamer(phone)
     assert (refused.status, refused["Unsupported"]) == (420, "sec-agree")
-    assert b"anonymous-emergencycall" in refused.body
+    assert_body(refused, scene.site.path, "anonymous-emergencycall")
+    assert refused["Content-Disposition"] == "render;handling=optional"
 
     seen = scene.call(phone, "urn:service:sos.fire", ANONYMOUS, HOME,
                       "P-Preferred-Identity: <tel:+4930123>",

@@ -36,10 +36,10 @@ route[RESERVED] {
 
 route[RX] {
     if(has_body())
-    	setflag(9);
+        setflag(9);
 """, "onreply_route[CORE_REPLY] {": """onreply_route[CORE_REPLY] {
     if(has_body() && Rx_AAR("RESERVED", "orig", "", -1) == 0)
-    	exit;
+        exit;
 """}
 WITH_SDP = "Content-Type: application/sdp"
 SDP = (b"v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\n"

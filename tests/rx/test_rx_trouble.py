@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A PCRF that is silent, late, down, refusing or sending nonsense. Each test
 must leave no session at either end."""
-import os
-import signal
 import time
 
 import pytest
@@ -36,9 +34,15 @@ def goes_unidentified(scene, why):
 
 def test_silent_pcrf_costs_a_call_300_ms(scene):
     scene.pcrf.says, scene.pcrf.silent = ROAMER, True
-    start = time.monotonic()
-    goes_unidentified(scene, "did not answer in time")
-    assert time.monotonic() - start > 0.29
+
+    def delay():
+        start = time.monotonic()
+        goes_unidentified(scene, "did not answer in time")
+        assert time.monotonic() - start > 0.29
+        return time.monotonic() - start
+
+    # A busy machine may add to some of the calls.
+    assert any(delay() < 0.45 for _ in range(20))
     # Its answer is late for the call, and opens a session all the same.
     assert [each.name for each in scene.pcrf.held][:1] == ["AAR"]
 
@@ -128,17 +132,12 @@ def test_unconfirmed_origin_is_dropped_and_comes_back(scene):
 
 def test_calls_do_not_depend_on_the_sender(scene):
     """cdp can block it for as long as an attempt to connect takes."""
-    sender = next(each["PID"] for each in scene.server.rpc("core.psx")
-                  if each["DSC"] == "ims_emergency_rx sender")
     phone = scene.phone()
-    os.kill(sender, signal.SIGSTOP)
-    try:
+    with scene.sender_stopped():
         register(phone, scene.scscf)
         assert scene.dial_110(phone) == AT_HOME
         goes_unidentified(scene, "did not answer in time")
         register(phone, scene.scscf, expires=0)
-    finally:
-        os.kill(sender, signal.SIGCONT)
 
 
 def test_pcrf_goes_down_and_comes_back_empty(scene):
