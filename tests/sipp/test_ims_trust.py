@@ -4,7 +4,7 @@ from itertools import count
 
 import pytest
 
-from ims.example import start
+from ims.example import edit, start, stock_example
 from ims.peers import Inside, call, handset, node, register
 from lab.calls import FRANCE, HOME, Dialog, number
 from lab.checks import SOS
@@ -173,3 +173,24 @@ def test_subscription_to_the_registration(net):
         net.phone, "NOTIFY", contact, event[0], "Subscription-State: active")
     Dialog(net.phone, subscribe, answer).exchange(
         net.scscf, "SUBSCRIBE", *event, answer=[contact, *event])
+
+
+def test_a_side_condition_stops_a_forged_terminating_route(site):
+    start(site, "stock", EMERGENCY_FROM_HANDSET=f"src_ip != {site.host}/32")
+    route = f"Route: {path(site)}, <sip:{site.host}:{SCSCF};lr>"
+    phone = handset(site)
+    assert phone.ask(FRIEND, CLAIM, route).status == 403
+    invite, _ = call(phone, node(site, ECSCF), number("112"), HOME, CLAIM, route)
+    assert invite.all("P-Asserted-Identity") == []
+
+
+def test_identity_stands_once_after_the_script_has_applied_its_changes(site):
+    """As docker_open5gs does for an offer with a=inactive."""
+    site.isolate()
+    main = stock_example(site)
+    edit(main, r"^\s*route\(MO\);", r"\g<0> msg_apply_changes();")
+    site.kamailio(main)
+    phone, tel = handset(site), "<tel:+491710000001>"
+    register(phone, node(site, SCSCF), aliases=[tel])
+    invite, _ = call(phone, node(site, ECSCF), number("112"), HOME, CLAIM)
+    assert invite.all("P-Asserted-Identity") == [ALICE, tel]
