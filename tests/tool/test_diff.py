@@ -77,7 +77,7 @@ def has(differences, dialled, origin, change):
     # Only an unregistered caller is matched against every list here.
     (at_home("<ordinary>114</ordinary>"), "114", "DE", LOST),
     (before("<assume", "<last-cell/>"), "any emergency call",
-     "last cell undated or 0 s old and more",
+     "last cell undated or at least 0 s old",
      ("last_cell", "ignored", "believed")),
     (before("<assume", '<assume access="fixed" origin="FR"/>'), "112",
      "DOCSIS", REFUSED),
@@ -151,7 +151,7 @@ def test_only_the_calls_that_a_when_tests(tool, tests, dimension, values):
     (("wlan fixed", "fixed", "<number>114", '<number max-length="4">114'),
      at_home("<ordinary>1145</ordinary>"), "1145", "unknown", LOST),
     (before("<assume", '<last-cell max-age="60"/>'), (' max-age="60"', ""),
-     "any emergency call", "last cell undated or 61 s old and more",
+     "any emergency call", "last cell undated or at least 61 s old",
      ("last_cell", "ignored", "believed")),
     (at_home('<number service="test.sos">933</number>'),
      when('service="test.sos" action="reject"'),
@@ -210,6 +210,17 @@ def test_text(tool):
         "  origin home; registration normal; access wlan; method MESSAGE\n"
         "    action: proceed -> reject\n"), "")
     assert tool.run("diff", "old.xml", "old.xml") == (0, "", "")
+
+
+@pytest.mark.parametrize("edit, added, removed", [
+    (at_home('<number service="test.sos">933</number>'),
+     "newly a test call: 933", "no longer a test call: 933"),
+    (when(ROAMERS), f"now refused with 403: {REGISTER}",
+     f"now forwarded: {REGISTER}")])
+def test_summary(tool, edit, added, removed):
+    compare(tool, edit)
+    assert added in tool.run("diff", "old.xml", "new.xml")[1]
+    assert removed in tool.run("diff", "new.xml", "old.xml")[1]
 
 
 def test_one_assume_in_a_world_plan(tool):

@@ -349,7 +349,7 @@ static void compare_last_cells(diff_t *diff, spots_t spots)
 		return;
 	ages = most == EM_ANY_AGE
 				   ? pool_format(
-						   "undated or %u s old and more", too_old[!longer])
+						   "undated or at least %u s old", too_old[!longer])
 				   : pool_format("%u to %u s old", too_old[!longer], most);
 	for(int d = BY_REGISTRATION; d < DIMENSIONS; d++)
 		difference.items[d] = pool_join(diff->all[d], ITEM_END);

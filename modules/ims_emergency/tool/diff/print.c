@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "diff.h"
+#include "engine/request/service.h"
 #include "tool/common/report.h"
 
 enum
@@ -95,14 +96,21 @@ static const char *name_change(const char *change)
 		em_str_t name = take_item(&rest), was = take_item(&rest),
 				 now = take_item(&rest);
 
+		if(em_equal(name, "action")
+				&& strstr(change, ITEM_END EM_SERVICE_TREE "test.")
+				&& (em_equal(now, "none") || em_equal(was, "none")))
+			return pool_format("%s a test call",
+					em_equal(now, "none") ? "no longer" : "newly");
 		if(em_equal(name, "action"))
 			return verdicts[em_equal(now, "none")	  ? 0
 							: em_equal(was, "none")	  ? 1
 							: em_equal(now, "reject") ? 2
 													  : 3];
 		if(em_equal(name, "register"))
-			return pool_format("%.*s, no longer %.*s", (int)now.len, now.s,
-					(int)was.len, was.s);
+			return pool_format("now %s", em_equal(now, "proceed") ? "forwarded"
+										 : em_equal(now, "reject")
+												 ? "refused with 403"
+												 : "refused with 420");
 		words_add(&names, pool_text(name));
 	}
 	return pool_format("change of %s", pool_join(names, ", "));
