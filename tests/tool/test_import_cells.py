@@ -121,7 +121,7 @@ def test_read(tool, country, numbers, services, expected):
     ("FR", "17 (Police)", "Fire", "ambiguous-service"),
     ("FR", "15", "17", "ambiguous-service"),
     ("GB", "150", "Customer care", "ambiguous-service"),
-    ("FR", "15 17 18 (Fire)", "", "ambiguous-number"),
+    ("FR", "112 15 (Ambulance) 17 (Police)", "", "ambiguous-number"),
     ("FR", "112 (17 police, 18 fire)", "", "ambiguous-number"),
     ("DE", "110 112 116 117", "", "ambiguous-number"),
     ("DE", "110 112 19 222", "", "ambiguous-number"),

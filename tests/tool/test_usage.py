@@ -24,13 +24,14 @@ def test_help_and_manuals_name_every_option(tool, command):
         assert option in manual and option in page.replace("\\-", "-")
 
 
-def test_the_examples_of_the_manual(tool):
+@pytest.mark.parametrize("page", ["tool.md", "import.md"])
+def test_the_examples_of_the_manual(tool, page):
     def steady(text):
         """Without the line numbers and counts of other files."""
         return re.sub(r"(xml:|stdin:|countries |entries )\d+", r"\1", text)
 
     root = tool.example.parents[1]
-    manual = (root / "docs/tool.md").read_text()
+    manual = (root / "docs" / page).read_text()
     examples = re.findall(r"^\$ (.*)\n((?:(?![$`]).*\n)*)", manual, re.M)
     assert len(examples) == manual.count("\n$ ") > 0
     for line, expected in examples:

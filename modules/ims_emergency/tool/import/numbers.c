@@ -272,32 +272,21 @@ static bool take_part(em_str_t *run, em_str_t *part)
 	return part->len > 0;
 }
 
-/* Whether the parts are numbers of their own: the country has at least two of
- * them, and none starts a longer one as in "116 117" and "0800 112 112". */
-static bool are_several(const reading_t *reading, const run_t *run)
+/* Whether a part seems to start a longer number, as in "112 116 117" and
+ * "0800 112 112". */
+static bool has_long_number(const reading_t *reading, em_str_t rest)
 {
-	em_str_t rest = run->text, part, last = {"", 0};
-	item_t item = reading->list;
-	size_t known = 0, labels = services_in(run->label);
-	bool open = false; /* the last part is not known */
-	text_t number;
+	em_str_t last, part;
 
-	for(item.text = number; take_part(&rest, &part); last = part) {
-		bool listed = is_known(reading, part);
-
-		snprintf(number, sizeof(number), "%.*s", SHOWN(part));
-		if(em_equal(last, number)
-				|| (open
-						&& (last.s[0] == '0' || em_equal(last, "116")
-								|| (!listed && last.len != part.len)))
-				|| services_contradict(reading->sheet, &item, run->label))
-			return false;
-		known += listed;
-		open = !listed;
+	for(take_part(&rest, &last); take_part(&rest, &part); last = part) {
+		if(last.len == part.len && memcmp(last.s, part.s, last.len) == 0)
+			return true;
+		if(!is_known(reading, last)
+				&& (last.s[0] == '0' || em_equal(last, "116")
+						|| (last.len != part.len && !is_known(reading, part))))
+			return true;
 	}
-	/* In "112 (17 police)" the service is not that of 112. */
-	return known > 1
-		   && labels < (memchr(run->text.s, '(', run->text.len) ? 1 : 2);
+	return false;
 }
 
 /* "110 112" is two numbers, since the country has both, and "9-1-1" is one. */
@@ -319,7 +308,9 @@ static bool add_run(reading_t *reading, const run_t *run)
 	}
 	if(parts == 1 || (single == parts && parts > 2))
 		return add_number(reading, text, run->label);
-	if(!dashed && !single && are_several(reading, run)) {
+	/* In "112 116 (Ambulance)" the service may be that of one alone. */
+	if(!dashed && !single && known > 1 && !run->label.len
+			&& !has_long_number(reading, text)) {
 		for(rest = text; take_part(&rest, &part);)
 			if(!add_number(reading, part, run->label))
 				return false;

@@ -177,14 +177,6 @@ static bool differ(const char *some, em_str_t words)
 		   && strcmp(some, "sos") != 0 && strcmp(others, "sos") != 0;
 }
 
-bool services_contradict(
-		const sheet_t *sheet, const item_t *number, em_str_t words)
-{
-	text_t known;
-
-	return differ(services_known(sheet, number, known), words);
-}
-
 /* Two lists need not be in one order, so the catalogue must not object. Where
  * no mark clearly parts the services, it must agree: two numbers may both be
  * for "Fire/Ambulance". Beside the police's number, one other may go unproven. */
@@ -241,8 +233,9 @@ bool sheet_type_numbers(sheet_t *sheet, size_t first, em_str_t words)
 		if(*items[i].services)
 			typed++;
 		else
-			doubted |=
-					numbers > 1 && services_contradict(sheet, &items[i], words);
+			doubted |= numbers > 1
+					   && differ(services_known(sheet, &items[i], services),
+							   words);
 	if(typed == numbers || !words.len)
 		return true;
 	services_read(words, named);

@@ -160,10 +160,6 @@ bool services_denied(em_str_t words);
 const char *services_known(
 		const sheet_t *sheet, const item_t *number, text_t services);
 
-/* Whether the catalogue has the number for other services than the words. */
-bool services_contradict(
-		const sheet_t *sheet, const item_t *number, em_str_t words);
-
 /* Gives the items from `first` on the services of another cell: all to one
  * number, one to all numbers, or one to each in order. */
 bool sheet_type_numbers(sheet_t *sheet, size_t first, em_str_t words);
