@@ -10,7 +10,7 @@ from lab.sip import DOMAIN
 from lab.site import ACCESS, CFG, Site
 
 MANUAL = "\n".join(re.findall(r"```diff\n((?:.*\n)+?)```",
-                            (ROOT / "docs/integration.md").read_text()))
+                              (ROOT / "docs/integration.md").read_text()))
 FIRST_RELEASE = Path(__file__).with_name("first-release.diff").read_text()
 
 
@@ -25,7 +25,7 @@ def apply(changes: str, folder: Path) -> None:
     """Each change starts with a comment that names its files. Its old lines
     must stand in each as often as it says, white space aside."""
     for names, twice, block in re.findall(
-            r"^# ([^:]+):( in both places)?.*\n((?:[-+ ].*\n)+)", changes, re.M):
+            r"(?m)^# ([^:]+):( in both places)?.*\n((?:[-+ ].*\n)+)", changes):
         lines = block.splitlines()
         old = "".join("".join(line[1:].split())
                       for line in lines if line[0] != "+")

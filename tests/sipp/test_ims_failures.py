@@ -17,7 +17,7 @@ FRIEND = number("+4930901820")
 SDP = "Content-Type: application/sdp"
 MEDIA = (b"v=0\r\no=- 1 1 IN IP4 127.0.0.1\r\ns=-\r\nc=IN IP4 127.0.0.1\r\n"
          b"t=0 0\r\nm=audio 4000 RTP/AVP 0\r\na=rtpmap:0 PCMU/8000\r\n")
-BUSY = {"Result-Code": [3004]}
+ERRORS = {"refuses": refusal(), "is too busy": {"Result-Code": [3004]}}
 NO_BEARER = "granted no bearer"
 
 
@@ -61,7 +61,7 @@ class Network:
         return "I_Open" in str(self.server.rpc("cdp.list_peers"))
 
     def fail(self, how):
-        self.pcrf.says = {"refuses": refusal(), "is too busy": BUSY}.get(how, {})
+        self.pcrf.says = ERRORS.get(how, {})
         self.pcrf.silent = how == "is silent"
         if how == "is down":
             self.pcrf.stop()
@@ -77,7 +77,7 @@ class Network:
 
     def accept(self, callee, seen):
         """Repeats the 200 as a callee does, since the example drops one that
-        comes while another reply is suspended. Gives it as the handset got it."""
+        comes while another reply is suspended. Gives it as it arrived."""
         def arrived():
             self.answer(callee, seen, 200)
             while select([self.phone.socket], [], [], 0.5)[0]:

@@ -64,7 +64,7 @@ def test_terminating_route_leads_no_ordinary_call_to_the_ecscf(net):
 
 
 def test_the_registrar_has_the_last_word(net):
-    """It takes the last of two bindings that match, and the module the longer."""
+    """Of two bindings that match it takes the last, the module the longer."""
     register(net.phone, net.scscf)
     request = net.phone.request(
         f"sip:{DOMAIN}", f"To: {ALICE}", "Expires: 600", method="REGISTER")
@@ -178,9 +178,9 @@ def test_subscription_to_the_registration(net):
 def test_a_side_condition_stops_a_forged_terminating_route(site):
     start(site, "stock", EMERGENCY_FROM_HANDSET=f"src_ip != {site.host}/32")
     route = f"Route: {path(site)}, <sip:{site.host}:{SCSCF};lr>"
-    phone = handset(site)
+    phone, ecscf = handset(site), node(site, ECSCF)
     assert phone.ask(FRIEND, CLAIM, route).status == 403
-    invite, _ = call(phone, node(site, ECSCF), number("112"), HOME, CLAIM, route)
+    invite, _ = call(phone, ecscf, number("112"), HOME, CLAIM, route)
     assert invite.all("P-Asserted-Identity") == []
 
 
