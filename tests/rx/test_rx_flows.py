@@ -203,6 +203,8 @@ def test_refused_roamer_calls_anonymously_with_its_number(scene, transport):
     query = scene.pcrf.got("AAR")[-1]
     assert query.avps["Service-URN"] == [b"sos.fire"]
     assert query.avps["AF-Requested-Data"] == [1]
+    assert query.avps["Framed-IP-Address"] == [
+        socket.inet_aton(phone.socket.getsockname()[0])]
     scene.wait_ended(query)
 
 
@@ -290,10 +292,12 @@ def test_roamer_registers_locally_and_calls(scene, transport):
 
     assert register_roamer(phone, expires=0).status == 200
     address = [socket.inet_aton(phone.socket.getsockname()[0])]
-    for each in scene.pcrf.got("AAR"):
-        if each.avps.get("Framed-IP-Address") == address:
-            assert each.avps["Service-URN"] == [b"sos"]
-            scene.wait_ended(each)
+    asked = [each for each in scene.pcrf.got("AAR")
+             if each.avps.get("Framed-IP-Address") == address]
+    assert asked[0].avps["AF-Requested-Data"] == [1]
+    for each in asked:
+        assert each.avps["Service-URN"] == [b"sos"]
+        scene.wait_ended(each)
 
 
 def test_roamer_without_a_number_registers_its_imsi(scene):

@@ -84,6 +84,7 @@ def test_the_dialog_of_an_emergency_call(site, caller):
     assert ecscf.expect("ACK")["Resource-Priority"] == "esnet.1"
     to_handset = [reply, *(centre.exchange(phone, method, *sent, answer=[gruu])
                            for method in ("UPDATE", "INFO"))]
+    assert f"Contact: <{to_handset[1].uri}>" == gruu
     for message in to_handset:
         assert "secret" not in repr(message) and "5ec2e7" not in repr(message)
     for method in "UPDATE", "INFO", "HELP", "BYE":
