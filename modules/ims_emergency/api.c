@@ -4,6 +4,7 @@
 #include "call.h"
 #include "detect.h"
 #include "ecscf.h"
+#include "registration.h"
 #include "reply.h"
 #include "save.h"
 
@@ -47,6 +48,34 @@ static bool wants_local_registration(sip_msg_t *msg)
 	return detect_accepted_register(msg) && call_verdict(msg)->giba;
 }
 
+typedef struct ending
+{
+	em_str_t source, aor;
+	bool done;
+} ending_t;
+
+static void end_if_local(registration_t *each, void *context)
+{
+	const em_str_t *field = each->row.field;
+	ending_t *ending = context;
+
+	if(field[REG_IS_LOCAL].len && em_same(field[REG_NAMES], ending->source)
+			&& em_same(field[REG_AOR], ending->aor)) {
+		registration_remove(&each->row, NULL);
+		ending->done = true;
+	}
+}
+
+static bool end_local_registration(const str *source, const str *aor)
+{
+	ending_t ending = {text_of(source), text_of(aor), false};
+	sender_t sender;
+
+	sender_named(ending.source, &sender);
+	registration_each(&sender, NULL, 0, end_if_local, &ending);
+	return ending.done;
+}
+
 int bind_ims_emergency(emergency_api_t *api)
 {
 	*api = (emergency_api_t){.watch = save_watch,
@@ -56,6 +85,7 @@ int bind_ims_emergency(emergency_api_t *api)
 			.offer_local_registration = detect_offer_giba,
 			.wants_local_registration = wants_local_registration,
 			.register_locally = save_locally,
-			.refuse_register = reply_reject_register};
+			.refuse_register = reply_reject_register,
+			.end_local_registration = end_local_registration};
 	return 0;
 }

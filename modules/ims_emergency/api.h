@@ -20,7 +20,8 @@ typedef struct emergency_change
 	unsigned seconds; /* left; 0 if it has ended */
 } emergency_change_t;
 
-/* It may run with a transaction locked, and must not wait. */
+/* It may run with a transaction locked, and must not wait. It never runs under
+ * a lock that set_origin() takes. */
 typedef void emergency_watcher_t(const emergency_change_t *change);
 
 typedef struct emergency_api
@@ -48,6 +49,8 @@ typedef struct emergency_api
 	bool (*register_locally)(
 			sip_msg_t *msg, const str identities[], size_t count);
 	bool (*refuse_register)(sip_msg_t *msg);
+	/* No watcher is told. False if there is none, or a registrar has it. */
+	bool (*end_local_registration)(const str *source, const str *aor);
 } emergency_api_t;
 
 typedef int emergency_bind_t(emergency_api_t *api);

@@ -78,7 +78,7 @@ static void receive(
 		learn(s, report);
 	} else if(command == RX_ABORT_SESSION) {
 		s->answer_by = millis_now() + GRACE;
-		table_take(s, RX_ABORTED);
+		table_abort(s);
 	} else if(report->result / 1000 != 3 && report->result / 1000 != 4) {
 		/* After a passing failure the request is sent again, when overdue. */
 		table_take(s, RX_ENDED);

@@ -148,6 +148,20 @@ void table_take(session_t *s, rx_event_t event)
 		destroy(s);
 }
 
+/* A local registration rests on the handset's address alone, which may now be
+ * given to another subscriber. */
+void table_abort(session_t *s)
+{
+	str source = str_of(s->source), aor = str_of(s->aor);
+
+	if(is_following(s) && s->emergency
+			&& api->end_local_registration(&source, &aor)) {
+		LIST_REMOVE(s, by_user);
+		rx_life_take(&s->life, RX_RELEASED);
+	}
+	table_take(s, RX_ABORTED);
+}
+
 void table_wake(waiter_t *waiter, const char *outcome)
 {
 	waiter->outcome = outcome;

@@ -60,6 +60,9 @@ void table_renumber(session_t *s);
 /* Queues the session for its next step, or frees it. */
 void table_take(session_t *s, rx_event_t event);
 
+/* The PCRF has aborted it. */
+void table_abort(session_t *s);
+
 /* Gives the registration this origin. */
 void table_hold(session_t *s, rx_origin_t origin);
 

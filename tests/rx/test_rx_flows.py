@@ -300,6 +300,22 @@ def test_roamer_registers_locally_and_calls(scene, transport):
         scene.wait_ended(each)
 
 
+def test_local_registration_ends_with_its_connection(scene):
+    """The next caller from that address is somebody else."""
+    phone, customer = scene.phone(), scene.phone()
+    kept = scene.register(customer, GERMANY, sos=True)
+    scene.pcrf.says, asked = ROAMER, len(scene.pcrf.got("AAR"))
+    assert register_roamer(phone).status == 200
+    opened = scene.pcrf.wait_for("AAR", asked + 2)
+    for each in opened, kept:
+        scene.pcrf.ask("ASR", each, {"Abort-Cause": 0})
+        scene.wait_ended(each)
+    scene.pcrf.says = {}
+    seen = scene.call(phone, "urn:service:sos", ANONYMOUS, HOME)
+    assert not seen.all("P-Asserted-Identity")
+    assert scene.call(customer, "urn:service:sos", HOME)["P-Asserted-Identity"]
+
+
 def test_roamer_without_a_number_registers_its_imsi(scene):
     scene.pcrf.says = {"Subscription-Id": ROAMER["Subscription-Id"][:1]}
     accepted = register_roamer(scene.phone())
