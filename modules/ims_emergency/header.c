@@ -48,17 +48,22 @@ unsigned header_seconds(em_str_t text, unsigned otherwise)
 void header_parse_addresses(em_str_t body, contact_t **list)
 {
 	str rest = str_of(em_trim(body));
-	contact_t *reversed = NULL;
+	contact_t *parsed = NULL;
 
 	if(!rest.len || em_equal(text_of(&rest), "*")
-			|| parse_contacts(&rest, &reversed) < 0)
+			|| parse_contacts(&rest, &parsed) < 0)
 		return;
 	while(*list)
 		list = &(*list)->next;
-	while(reversed) {
-		contact_t *each = reversed;
+	/* Kamailio 5.6 gives the last first, and 6.0 the first. */
+	if(parsed && parsed->next && parsed->uri.s < parsed->next->uri.s) {
+		*list = parsed;
+		return;
+	}
+	while(parsed) {
+		contact_t *each = parsed;
 
-		reversed = each->next;
+		parsed = each->next;
 		each->next = *list;
 		*list = each;
 	}
