@@ -44,9 +44,9 @@ COMPAT := $(BUILD)/kamailio-trixie
 # What the suites load. The .mk file of a suite adds to it with +=.
 COMPAT_MODULES += app_lua async auth cdp cdp_avp cfg_rpc corex ctl db_sqlite \
 	db_text dispatcher dmq htable ims_dialog ims_ipsec_pcscf ims_qos \
-	ims_registrar_pcscf ims_usrloc_pcscf jsonrpcs kex maxfwd nathelper path pike \
-	pipelimit pua pv registrar rr rtpengine sanity sdpops siputils sl statistics \
-	textops textopsx tls tm tmx usrloc websocket xhttp xhttp_prom xlog
+	ims_registrar_pcscf ims_usrloc_pcscf ipops jsonrpcs kex maxfwd nathelper path \
+	pike pipelimit pua pv registrar rr rtpengine sanity sdpops siputils sl \
+	statistics textops textopsx tls tm tmx usrloc websocket xhttp xhttp_prom xlog
 
 compat-kamailio: need-compiler
 	@$(NEED) dpkg-dev cmake bison flex pkgconf libssl-dev liblua5.1-0-dev \
