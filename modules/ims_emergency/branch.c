@@ -25,7 +25,8 @@ static bool strip_lump(struct lump *lump, bool *open)
 		if(!(copy = pkg_malloc(len)))
 			return false;
 		em_without_routes(text, &was_open, copy);
-		free_lump(lump);
+		if(!(lump->flags & LUMPFLAG_DUPED))
+			free_lump(lump);
 		lump->u.value = copy;
 		lump->flags = LUMPFLAG_NONE;
 	}

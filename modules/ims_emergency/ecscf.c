@@ -109,11 +109,12 @@ static void on_branch(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
 			start_attempt(t, msg, verdict);
 		else if(attempts->timed)
 			use_timers(t, attempts, false);
-	} else if(attempt) {
+	} else if(attempt && !t->wait_start) {
 		point(msg, verdict, attempt);
 		start_attempt(t, msg, verdict);
 	} else {
-		/* tm makes no branch for a next hop that does not parse. */
+		/* None is left, or tm has ended the transaction for want of memory for
+		 * its 100. It makes no branch for a next hop that does not parse. */
 		LM_WARN("an emergency request that has failed is not relayed again\n");
 		reset_dst_uri(msg);
 		set_dst_uri(msg, &(str)str_init("none"));
