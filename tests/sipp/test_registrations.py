@@ -59,6 +59,8 @@ def test_the_same_via_from_another_address_is_a_stranger(site, scscf):
     site.handsets = site.subnet + "3"
     assert kind(neighbour) == "none"
     assert kind(site.peer(), f"Contact: <sip:alice@{phone.hostport}>") == "none"
+    stranger = site.peer()
+    assert stranger.ask(ORDINARY, via(phone.hostport, "UDP")).status == 403
 
 
 def test_two_homes_behind_one_nat_have_one_private_address(site, scscf):
