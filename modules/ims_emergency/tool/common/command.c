@@ -104,7 +104,8 @@ static bool read_word(arguments_t *arguments, const struct option *table,
 				found == ':' ? "needs a" : "takes no");
 	/* No abbreviations: a script that used one would break on a new option. */
 	if(strcmp(word, "-h") != 0
-			&& (found != LONG_OPTION || table[index].name[len - 2]))
+			&& (found != LONG_OPTION
+					|| em_str(table[index].name).len + 2 != (size_t)len))
 		usage_error(arguments, "unknown option %.60s", word);
 	if(arguments->count == GIVEN_MAX)
 		usage_error(arguments, "more than %d options", GIVEN_MAX);

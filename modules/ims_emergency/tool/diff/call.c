@@ -37,13 +37,13 @@ static void find_gist(const diff_t *diff, const em_plan_t *plan,
 	em_decide(plan, request, &decision);
 	gist->text[0] = '\0';
 	gist->foreign = decision.subscriber.foreign;
+	gist->whereabouts = decision.origin.whereabouts;
+	gist->own_network = diff->routed && decision.origin.own_network;
 	if(!decision.rule)
 		return;
 	entry = decision.match.entry;
 	gist->urn = entry ? decision.match.urn : decision.urn;
-	gist->whereabouts = decision.origin.whereabouts;
 	gist->number = entry && entry->kind == EM_NUMBER;
-	gist->own_network = diff->routed && decision.origin.own_network;
 	gist->text[0] = (char)('a' + gist->whereabouts * 4 + gist->own_network * 2
 						   + gist->number);
 	stpcpy(stpcpy(gist->text + 1, gist->urn), em_str(decision.cs_number).s);
