@@ -51,17 +51,20 @@ void command_registrations(rpc_t *rpc, void *context)
 
 void command_set_origin(rpc_t *rpc, void *context)
 {
-	str source, origin, kind = STR_NULL;
+	str source, origin, kind;
 	em_place_t place;
+	/* ctl leaves a text of its own in a parameter that is absent. */
+	bool given = rpc->scan(context, "*.S", &source) == 1
+				 && rpc->scan(context, "*.S", &origin) == 1;
+	bool is_location = given && rpc->scan(context, "*.S", &kind) == 1;
 
-	if(rpc->scan(context, "*S.S.S", &source, &origin, &kind) < 2
-			|| (kind.len && !em_equal(text_of(&kind), "location")))
+	if(!given || (is_location && !em_equal(text_of(&kind), "location")))
 		rpc->fault(context, 400, "expected SOURCE ORIGIN [location]");
 	else if(!em_equal(text_of(&origin), "unknown")
 			&& !em_place_parse(text_of(&origin), &place))
 		rpc->fault(context, 400,
 				"bad ORIGIN: expected a PLMN such as 208-01, a country such as "
 				"FR, or unknown");
-	else if(!save_origin(&source, &origin, kind.len > 0))
+	else if(!save_origin(&source, &origin, is_location))
 		rpc->fault(context, 404, "that source has no registration");
 }

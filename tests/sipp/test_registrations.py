@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """How the shipped P-CSCF finds, keeps and ends a handset's registration."""
 import os
+import subprocess
 
 import pytest
 
@@ -274,6 +275,21 @@ def test_a_registration_holds_an_origin(site, scscf):
     assert_380(phone.ask(number("110"), wlan), SOS + ".fire", site.path)
     hold("unknown")
     assert asserted(phone, site.peer(ECSCF)) == [ALICE]
+
+
+def test_an_origin_is_set_with_kamcmd(site, scscf):
+    phone, server = site.peer(), site.servers[0]
+    register(phone, scscf)
+    for arguments, told, held in [
+            (["208-01"], "", "208-01"), (["NO", "location"], "", "NO"),
+            (["FR", "x"], "error: 400", "NO"), ([], "error: 400", "NO")]:
+        assert subprocess.run(
+            ["/usr/sbin/kamcmd", "-s", f"unix:{server.folder}/kamailio_ctl",
+             "ims_emergency.set_origin", phone.hostport, *arguments],
+            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+            timeout=60).stdout[:10] == told
+        row, = server.rpc("ims_emergency.registrations", phone.hostport)
+        assert row["origin"] == held
 
 
 def test_two_lines_that_share_their_connections(site, scscf):
