@@ -81,7 +81,7 @@ def test_large_invite_over_tcp_after_registering_over_udp(net):
     register(net.phone, net.scscf)
     phone = Inside(net, (net.handsets, 0), (net.host, ACCESS), "tcp")
     phone.hostport = net.phone.hostport
-    body = b"x" * 20000
+    body = b"x" * 40000
     invite, dialog = call(phone, net.ecscf, number("110"), HOME,
                           "Content-Type: text/plain", body=body)
     assert (invite["P-Asserted-Identity"], invite.body) == (ALICE, body)
