@@ -5,6 +5,7 @@
 
 #include "course.h"
 #include "header.h"
+#include "resume.h"
 #include "sender.h"
 #include "table.h"
 
@@ -294,7 +295,7 @@ static void on_reply(tm_cell_t *t, int type, struct tmcb_params *on)
 			.request = t->uas.request,
 			.reply = has_reply ? on->rpl : NULL,
 			.code = on->code,
-			.branch = call_tm()->t_gett_branch(),
+			.branch = resume_branch(t),
 			.from_handset = *on->param != NULL};
 
 	if(type == TMCB_RESPONSE_READY ? on->code >= 300
