@@ -74,6 +74,7 @@ FUNCTIONS(WRAPPERS)
 
 static int w_relay_and_exit(sip_msg_t *msg, char *unused1, char *unused2);
 static int w_save(sip_msg_t *msg, char *unused1, char *unused2);
+static int fixup_save(void **unused1, int unused2);
 static int ki_save(sip_msg_t *msg);
 static int w_set(sip_msg_t *msg, char *key, char *value);
 static int ki_set(sip_msg_t *msg, str *key, str *value);
@@ -107,7 +108,8 @@ static cmd_export_t cmds[] = {
 	{"emergency_set", w_set, 2, fixup_spve_spve, fixup_free_spve_spve,
 			ROUTES | TM_ONREPLY_ROUTE},
 	/* A named route counts as a request route, wherever it is called from. */
-	{"emergency_save", w_save, 0, NULL, NULL, REQUEST_ROUTE | ONREPLY_ROUTE},
+	{"emergency_save", w_save, 0, fixup_save, NULL,
+			REQUEST_ROUTE | ONREPLY_ROUTE},
 	{"emergency_relay_and_exit", w_relay_and_exit, 0, NULL, NULL, ROUTES},
 	FUNCTIONS(SCRIPT_EXPORT)
 	{"bind_ims_emergency", (cmd_function)(void (*)(void))bind_ims_emergency, 0,
@@ -183,6 +185,12 @@ static int w_save(sip_msg_t *msg, char *unused1, char *unused2)
 {
 	(void)unused1, (void)unused2;
 	return save_reply(msg);
+}
+
+static int fixup_save(void **unused1, int unused2)
+{
+	(void)unused1, (void)unused2;
+	return table_check() ? 0 : -1;
 }
 
 static int ki_save(sip_msg_t *msg)

@@ -55,6 +55,18 @@ bool table_is_bound(void)
 	return htable.get_clone != NULL;
 }
 
+bool table_check(void)
+{
+	unsigned left;
+
+	if(table_is_bound()
+			&& htable.get_expire(&table_name, &table_name, &left) == 0)
+		return true;
+	LM_ERR("emergency_save() needs the htable module, with a table such as "
+		   "\"emergency=>size=14;autoexpire=864000\"\n");
+	return false;
+}
+
 table_item_t table_get(em_str_t key)
 {
 	str name = str_of(key);

@@ -11,6 +11,9 @@
 bool table_init(void);
 bool table_is_bound(void);
 
+/* Once all modules have started: false, with an error, if there is no table. */
+bool table_check(void);
+
 /* At exit, before htable saves the table to this database, which may be NULL. */
 void table_prepare_saving(char *db_url);
 

@@ -199,3 +199,11 @@ def test_the_functions_without_the_include(site, expiry):
     assert ecscf.expect("INVITE").all("P-Asserted-Identity") == [
         "<sip:a@x>", "<tel:+491>"]
     assert ("needs autoexpire" in server.log) == (not expiry)
+
+
+@pytest.mark.parametrize("script", [
+    PLAIN, re.sub(".*htable.*", "", PLAIN)], ids=["no table", "no module"])
+def test_saving_without_the_table_is_refused_at_start(site, script):
+    (site.root / "plain.cfg").write_text(script)
+    with pytest.raises(ChildProcessError, match="needs the htable module"):
+        site.kamailio(site.root / "plain.cfg", TABLE='"other=>size=4"')
