@@ -125,13 +125,14 @@ static spot_t find(const model_list_t *lists, em_place_t place)
 			spot = (spot_t){1U << lists[id].country, 1U << id, 0, id == 0};
 			break;
 		}
-		/* The own country shares its MCC with no other. */
-		there &= place.plmn.mcc != lists[0].mcc || lists[id].country == 0;
 		spot.countries |= (there && id < COUNTRIES) << id;
 		spot.lists |= (there && (id < COUNTRIES || !place.plmn.mnc_digits))
 					  << id;
 	}
-	spot.whereabouts = spot.countries == OWN ? EM_HOME : EM_ABROAD;
+	if(spot.countries == OWN)
+		spot.whereabouts = EM_HOME;
+	else if(!(spot.countries & OWN))
+		spot.whereabouts = EM_ABROAD;
 	return spot;
 }
 
@@ -142,7 +143,7 @@ static const char *find_service(search_t search, em_registration_t registration,
 
 	if(registration == EM_EMERGENCY_REGISTRATION && here.whereabouts != EM_HOME)
 		service = ask(search, OWN, false);
-	else if(here.whereabouts == EM_UNKNOWN)
+	else if(here.whereabouts == EM_UNKNOWN && !here.countries)
 		service = ask_all(search);
 	else
 		service = ask(

@@ -125,9 +125,9 @@ static const char neighbour[] = PROCEED
 		"<partner name='x' country='XA' plmn='262-50'/>";
 
 static const call_t mcc_shared_with_home_rows[] = {
-		{"tel:112", "origin=262-99", "proceed sos"},
-		{"tel:999", "origin=262-99", "none"},
-		{"tel:110", "origin=262-99", "proceed sos.police"},
+		{"tel:112", "origin=262-99", "reject sos"},
+		{"tel:999", "origin=262-99", "reject sos"},
+		{"tel:110", "origin=262-99", "reject sos"},
 		{"tel:15", "origin=262-99", "none"},
 		{"tel:110", "origin=262-01", "proceed sos.police"},
 		{"tel:999", "origin=262-01", "none"},

@@ -66,7 +66,7 @@ TRIALS(padded_mnc, world, origin)
 
 static const trial_t own_mcc_rows[] = {
 		{PROCEED "<country code='XA' mcc='262'/>",
-				{SOS, "origin=262-99", "home 262-99 DE by script"}},
+				{SOS, "origin=262-99", "unknown 262-99 by script"}},
 		{PROCEED "<country code='XA' mcc='001'/>",
 				{SOS, "origin=001-01", "abroad 001-01 XA by script"}},
 		{PROCEED "<operator country='DE' "

@@ -38,6 +38,8 @@ static const trial_t home_stays_home_rows[] = {
 				{"tel:911", PANI LTE("310999"), "proceed sos"}},
 		{US("", "<country code='PR' mcc='310'/>"),
 				{"tel:911", "origin=310-999", "proceed sos"}},
+		{IN("SB", "540-01", ALL "<country code='FR' mcc='208 540'/>"),
+				{"tel:988", "origin=540-09", "reject sos.fire"}},
 		{US("", ALL), {"tel:911", "origin=330-110", "reject sos"}},
 		{US("", ALL), {"tel:911", "origin=PR", "reject sos"}},
 		{IN("GB", "234-15", ALL), {"tel:999", "origin=234-99", "proceed sos"}},

@@ -22,6 +22,7 @@ typedef struct em_draft_list
 	bool from_catalogue;
 	unsigned ordinary_line; /* of <ordinary from="catalogue"/>, or 0 */
 	const char *mccs;		/* words, or NULL */
+	bool mccs_inherited;
 	em_draft_entry_t *entries;
 	size_t entry_count;
 	em_draft_entry_t *ordinaries; /* with their texts in the scratch arena */

@@ -85,6 +85,7 @@ static bool inherit(
 	em_list_t *list = own->list;
 	const em_list_t *from = source->list;
 
+	own->mccs_inherited = !own->mccs;
 	own->mccs = own->mccs ? own->mccs : source->mccs;
 	if(!list->calling_code)
 		list->calling_code = from->calling_code;

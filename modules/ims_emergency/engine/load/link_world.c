@@ -55,10 +55,14 @@ static bool is_main_user(const em_list_t *country, unsigned mcc)
 }
 
 /* Puerto Rico must not put an unlisted US network in doubt. But an operator in
- * Jersey that names Britain must not take a British network for home. */
-static bool may_share_with_home(const em_list_t *country, unsigned mcc)
+ * Jersey that names Britain must not take a British network for home, and
+ * elsewhere an MCC that the plan itself states is believed. */
+static bool may_share_with_home(
+		const em_plan_t *plan, const em_draft_list_t *country, unsigned mcc)
 {
-	return !country->by_countries && is_main_user(country, mcc);
+	if(country->list->by_countries || is_main_user(plan->own_country, mcc))
+		return false;
+	return !country->mccs_inherited || is_main_user(country->list, mcc);
 }
 
 static bool link_mccs(em_draft_t *draft, const em_draft_list_t *country,
@@ -73,7 +77,7 @@ static bool link_mccs(em_draft_t *draft, const em_draft_list_t *country,
 		em_countries_t *added;
 
 		if((plan->by_mcc[mcc] && plan->by_mcc[mcc]->country == list)
-				|| (at_home[mcc] && !may_share_with_home(list, mcc)))
+				|| (at_home[mcc] && !may_share_with_home(plan, country, mcc)))
 			continue;
 		if(!(added = em_draft_alloc(draft, &plan->arena, sizeof(*added))))
 			return false;
