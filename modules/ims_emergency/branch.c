@@ -51,17 +51,6 @@ static bool remove_added_routes(sip_msg_t *msg)
 	return ok;
 }
 
-static bool is_deleted(const sip_msg_t *msg, const char *text)
-{
-	int offset = (int)(text - msg->buf);
-
-	for(const struct lump *each = msg->add_rm; each; each = each->next)
-		if(each->op == LUMP_DEL && each->u.offset <= offset
-				&& offset < each->u.offset + (int)each->len)
-			return true;
-	return false;
-}
-
 static bool is_esnet(em_str_t value)
 {
 	return em_take(&value, "esnet") && (!value.len || value.s[0] == '.');
@@ -75,11 +64,11 @@ static bool remove_esnet(sip_msg_t *msg, const hdr_field_t *header)
 	bool claims = false, ok = true;
 
 	while(em_next_word(&rest, &value))
-		claims |= is_esnet(value) && !is_deleted(msg, value.s);
+		claims |= is_esnet(value) && !header_is_cut(msg, value.s);
 	if(!claims)
 		return true;
 	while(em_next_word(&body, &value))
-		if(!is_esnet(value) && !is_deleted(msg, value.s))
+		if(!is_esnet(value) && !header_is_cut(msg, value.s))
 			ok &= header_add(msg, "Resource-Priority: ", value, "");
 	return header_remove(msg, header) && ok;
 }

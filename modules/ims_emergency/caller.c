@@ -134,11 +134,15 @@ static void read_added(const struct lump *lump, contact_t **identities)
 	}
 }
 
-static em_identities_t asserted_by_script(const sip_msg_t *msg)
+static em_identities_t asserted_by_script(sip_msg_t *msg)
 {
 	em_identities_t asserted = {0};
 	contact_t *list = NULL;
 
+	/* The handset's are cut, so these are there after msg_apply_changes(). */
+	FOR_HEADERS(each, msg, "p-asserted-identity")
+		if(!header_is_cut(msg, each->name.s))
+			header_parse_addresses(text_of(&each->body), &list);
 	for(const struct lump *lump = msg->add_rm; lump; lump = lump->next) {
 		read_added(lump, &list);
 		for(const struct lump *each = lump->before; each; each = each->before)

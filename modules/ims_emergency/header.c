@@ -107,6 +107,17 @@ bool header_cut(sip_msg_t *msg, em_str_t part)
 		   || del_lump(msg, (int)(part.s - msg->buf), (int)part.len, 0) != NULL;
 }
 
+bool header_is_cut(const sip_msg_t *msg, const char *text)
+{
+	int offset = (int)(text - msg->buf);
+
+	for(const struct lump *each = msg->add_rm; each; each = each->next)
+		if(each->op == LUMP_DEL && each->u.offset <= offset
+				&& offset < each->u.offset + (int)each->len)
+			return true;
+	return false;
+}
+
 bool header_remove(sip_msg_t *msg, const hdr_field_t *header)
 {
 	return header_cut(msg, (em_str_t){header->name.s, (size_t)header->len});

@@ -60,6 +60,9 @@ contact_t *header_addresses(sip_msg_t *msg, const char *name);
 em_str_t header_uri(sip_msg_t *msg, const char *name);
 em_str_t header_from_tag(sip_msg_t *msg);
 
+/* Whether an edit has taken out the character at `text`. */
+bool header_is_cut(const sip_msg_t *msg, const char *text);
+
 /* Each of these is false if memory has run out. */
 bool header_cut(sip_msg_t *msg, em_str_t part);
 bool header_remove(sip_msg_t *msg, const hdr_field_t *header);
