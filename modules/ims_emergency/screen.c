@@ -242,10 +242,25 @@ static bool screen_in_dialog(sip_msg_t *msg)
 	return distrust(msg, (em_leniency_t){.emergency = dialog.emergency});
 }
 
+/* TS 24.229 5.2.10.4 leaves it unscreened on a normal registration. So is a
+ * number that an unregistered PBX dials, which may be an extension. */
+static bool is_private_traffic(sip_msg_t *msg)
+{
+	em_registration_t registration;
+	em_identifier_t urn;
+
+	if(!hook_holds(HOOK_IS_PRIVATE, msg))
+		return false;
+	registration = caller_registration(msg);
+	if(registration == EM_NO_REGISTRATION)
+		return !em_read_urn(em_target(text_of(GET_RURI(msg))), &urn);
+	return registration == EM_NORMAL_REGISTRATION;
+}
+
 static bool screen_initial(sip_msg_t *msg, bool candidate)
 {
 	bool from_handset = is_from_handset(msg);
-	bool is_private = from_handset && hook_holds(HOOK_IS_PRIVATE, msg);
+	bool is_private = from_handset && is_private_traffic(msg);
 
 	if(from_handset && !is_private) {
 		if(candidate) {

@@ -209,6 +209,18 @@ def test_private_network_traffic(site, registered):
     assert outsider.ask(number("112"), private).status == 380
 
 
+def test_private_network_traffic_without_a_normal_registration(site):
+    private = "P-Private-Network-Indication: example.com"
+    site.kamailio(PRIVATE_NETWORK=f"{site.handsets}/32")
+    phone, ecscf = site.peer(), site.peer(ECSCF)
+    assert phone.ask(SOS, private).status == 380
+    assert phone.ask(number("110"), private).status == 403
+    register(phone, site.peer(SCSCF), sos=True)
+    assert phone.ask(ORDINARY, private).status == 403
+    phone.request(number("110"), HOME, private)
+    assert ecscf.expect("INVITE").uri == SOS + ".police"
+
+
 @pytest.mark.parametrize("uri", [
     "sip:urn:service:sos", "URN:Service:SOS.Unheard-Of", "sip:112@[broken",
     f"urn:service:sos;phone-context={DOMAIN}@{DOMAIN};user=phone", "sip:112"])
