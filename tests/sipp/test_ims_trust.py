@@ -175,8 +175,12 @@ def test_subscription_to_the_registration(net):
         net.scscf, "SUBSCRIBE", *event, answer=[contact, *event])
 
 
-def test_a_side_condition_stops_a_forged_terminating_route(site):
-    start(site, "stock", EMERGENCY_FROM_HANDSET=f"src_ip != {site.host}/32")
+@pytest.mark.parametrize("name, define, value", [
+    ("stock", "EMERGENCY_FROM_HANDSET", "src_ip != {}/32"),
+    ("shipped", "CORE_NETWORK", "{}/32")])
+def test_a_side_condition_stops_a_forged_terminating_route(
+        site, name, define, value):
+    start(site, name, **{define: value.format(site.host)})
     route = f"Route: {path(site)}, <sip:{site.host}:{SCSCF};lr>"
     phone, ecscf = handset(site), node(site, ECSCF)
     assert phone.ask(FRIEND, CLAIM, route).status == 403
