@@ -59,8 +59,9 @@ one. It needs the headers of libxml2 to compile.</para>
 </section>
 <section>
 <title>Functions</title>
-<para>The function works in a request route. The named route runs in another process and
-as a failure route does, so <literal>$var()</literal> values are gone there. In KEMI it is
+<para>The function works in a request route, and not after an earlier suspension. The named
+route runs in another process, under the rules of a failure route, so <literal>$var()</literal>
+values are gone there. In KEMI it is
 <literal>KSR.ims_emergency_rx.identify</literal>, and takes the name of a function:</para>
 <programlisting format="linespecific">
 function ksr_request_route()
@@ -76,7 +77,7 @@ end
 </programlisting>
 <section id="ims_emergency_rx.f.emergency_rx_identify">
 <title><literal>emergency_rx_identify(route)</literal></title>
-<para><emphasis>Does:</emphasis> Suspends an unregistered emergency request, and lets it go on in the named route with its identities. Answers an emergency REGISTER that the plan has answered locally. Leaves any other request alone.</para>
+<para><emphasis>Does:</emphasis> Suspends an unregistered emergency request, and lets it go on in the named route with its identities. Answers an emergency REGISTER that is to be registered locally. Leaves any other request alone.</para>
 <para><emphasis>True if:</emphasis> the request is taken care of, and the script must exit</para>
 </section>
 </section>
