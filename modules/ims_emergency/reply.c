@@ -90,24 +90,31 @@ static void hush(sip_msg_t *msg, bool stateful)
 		set_local_debug_level(L_ERR);
 }
 
+static void come_by(sip_msg_t *msg, return_path_t path)
+{
+	msg->rcv.bind_address = path.socket;
+	msg->rcv.src_port = path.port;
+}
+
 /* tm has noted where replies go, and sl takes that from the request. */
 static int transmit(sip_msg_t *msg, const reply_t *reply, bool stateful)
 {
-	const struct receive_info came = msg->rcv, back = secagree_return_path(msg);
+	const return_path_t came = {msg->rcv.bind_address, msg->rcv.src_port};
+	const return_path_t back = secagree_return_path(msg);
 	int sent;
 
 	if(stateful) {
 		struct dest_info *to = &call_transaction()->uas.response.dst;
 
-		if(back.bind_address != came.bind_address) {
-			to->send_sock = back.bind_address;
-			su_setport(&to->to, back.src_port);
+		if(back.socket != came.socket) {
+			to->send_sock = back.socket;
+			su_setport(&to->to, back.port);
 		}
 		return call_tm()->t_reply(msg, reply->code, reply->phrase);
 	}
-	msg->rcv = back;
+	come_by(msg, back);
 	sent = sl_api.zreply(msg, reply->code, reply->phrase);
-	msg->rcv = came;
+	come_by(msg, came);
 	return sent;
 }
 
@@ -154,7 +161,7 @@ static bool send_reply(sip_msg_t *msg, const reply_t *reply)
 		return false;
 	/* Kamailio builds no reply to a request with a broken header line. It has
 	 * read the ones that a reply needs, or no route would be running. */
-	if(parse_headers(msg, HDR_EOH_F, 0) < 0)
+	if(msg->parsed_flag != HDR_EOH_F && parse_headers(msg, HDR_EOH_F, 0) < 0)
 		msg->parsed_flag = HDR_EOH_F;
 	return send_once(msg, reply, t != NULL) || send_once(msg, reply, false);
 }

@@ -38,21 +38,20 @@ static unsigned short client_port(str mechanisms, unsigned short server)
 /* A protected request repeats the P-CSCF's two ports in Security-Verify, and
  * has the handset's server port in Via. A false claim costs only its own reply.
  */
-struct receive_info secagree_return_path(sip_msg_t *msg)
+return_path_t secagree_return_path(sip_msg_t *msg)
 {
-	struct receive_info path = msg->rcv;
+	const struct receive_info *came = &msg->rcv;
+	return_path_t path = {came->bind_address, came->src_port};
 	struct socket_info *client;
 	unsigned short port = 0;
 
 	/* A handset that names its client port in Via listens there. */
-	if(path.proto != PROTO_UDP || !msg->via1->port
-			|| msg->via1->port == path.src_port)
+	if(came->proto != PROTO_UDP || !msg->via1->port
+			|| msg->via1->port == came->src_port)
 		return path;
 	FOR_HEADERS(each, msg, "security-verify")
-		port = port ? port : client_port(each->body, path.dst_port);
-	if(port && (client = find_si(&path.dst_ip, port, PROTO_UDP))) {
-		path.bind_address = client;
-		path.src_port = msg->via1->port;
-	}
+		port = port ? port : client_port(each->body, came->dst_port);
+	if(port && (client = find_si(&msg->rcv.dst_ip, port, PROTO_UDP)))
+		return (return_path_t){client, msg->via1->port};
 	return path;
 }

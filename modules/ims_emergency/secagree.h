@@ -9,8 +9,14 @@
 
 #include "../../core/parser/msg_parser.h"
 
-/* msg->rcv, or for a protected UDP request a copy with the socket and the
- * handset's port that its replies use. */
-struct receive_info secagree_return_path(sip_msg_t *msg);
+typedef struct return_path
+{
+	struct socket_info *socket;
+	unsigned short port; /* the handset's */
+} return_path_t;
+
+/* The way that the request came, or for a protected UDP request the other pair
+ * of ports. */
+return_path_t secagree_return_path(sip_msg_t *msg);
 
 #endif

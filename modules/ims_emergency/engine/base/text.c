@@ -1,15 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "text.h"
 
-em_str_t em_trim(em_str_t text)
-{
-	while(text.len && em_is_space(text.s[0]))
-		text = em_skip(text, 1);
-	while(text.len && em_is_space(text.s[text.len - 1]))
-		text.len--;
-	return text;
-}
-
 static bool parts_words(char c)
 {
 	return em_is_space(c) || c == ',' || c == ';';

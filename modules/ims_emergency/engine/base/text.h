@@ -48,7 +48,7 @@ static inline bool em_is_hex(char c)
 
 static inline bool em_is_space(char c)
 {
-	return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+	return c <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n');
 }
 
 /* Moves past `lower` if the text starts with it, in any letter case. */
@@ -98,7 +98,14 @@ static inline char *em_put(char *out, const char *text)
 	return (char *)memcpy(out, text, len + 1) + len;
 }
 
-em_str_t em_trim(em_str_t text);
+static inline em_str_t em_trim(em_str_t text)
+{
+	while(text.len && em_is_space(text.s[0]))
+		text = em_skip(text, 1);
+	while(text.len && em_is_space(text.s[text.len - 1]))
+		text.len--;
+	return text;
+}
 
 /* Takes the next word of a list. Spaces, commas and semicolons part words. */
 bool em_next_word(em_str_t *list, em_str_t *word);

@@ -32,7 +32,8 @@ void em_find_subscriber(const em_plan_t *plan, const em_facts_t *facts,
 						  : em_plan_network(plan, place.plmn);
 	if(network)
 		place.plmn = network->plmn;
-	em_locate(plan, place, &home);
+	if(place.kind != EM_NOWHERE)
+		em_locate(plan, place, &home);
 	*subscriber = (em_subscriber_t){.plmn = place.plmn,
 			.mnc_padded = facts->subscriber_mnc_padded && !network,
 			.countries = home.countries,

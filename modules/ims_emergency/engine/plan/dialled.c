@@ -17,12 +17,12 @@ static bool is_unlisted_number(const em_index_t *index, em_str_t user)
 	return true;
 }
 
-/* Letters up to the @, and no listed address has that many. */
+/* Small letters up to the @, and no listed address has that many. */
 static bool is_unlisted_name(em_str_t user, uint32_t lengths)
 {
 	size_t len = 1;
 
-	while(len < user.len && em_is_letter(user.s[len]))
+	while(len < user.len && user.s[len] >= 'a' && user.s[len] <= 'z')
 		len++;
 	return len < user.len && user.s[len] == '@' && !(lengths >> len % 32 & 1);
 }

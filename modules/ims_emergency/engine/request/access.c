@@ -68,7 +68,7 @@ static size_t span_to(em_str_t text, char stop)
 }
 
 /* Takes the text up to the next `separator` outside quotes. */
-static em_str_t take_field(em_str_t *text, char separator)
+static inline em_str_t take_field(em_str_t *text, char separator)
 {
 	em_str_t field = {text->s, span_to(*text, separator)};
 	bool quoted = false;
