@@ -11,18 +11,40 @@
 
 static int64_t last_finished; /* with a message, in this worker */
 
+/* A worker takes over only one resting connection each time round its busy
+ * ones, so a new caller waits until those are cleared. A level therefore holds
+ * until the worker has slept for want of work, which is between two messages. */
+static struct
+{
+	int level;
+	int64_t until; /* at the latest */
+	long sleeps;
+} hold;
+
+static int note_start(sip_msg_t *msg, unsigned flags, void *unused)
+{
+	(void)msg, (void)flags, (void)unused;
+	if(hold.level && kernel_sleeps() != hold.sleeps)
+		hold.level = 0;
+	return 1;
+}
+
 static int note_finish(sip_msg_t *msg, unsigned flags, void *unused)
 {
 	(void)msg, (void)flags, (void)unused;
 	last_finished = kernel_now();
+	if(hold.level)
+		hold.sleeps = kernel_sleeps();
 	return 1;
 }
 
 bool backlog_init(void)
 {
-	return register_script_cb(
-				   note_finish, POST_SCRIPT_CB | REQUEST_CB | ONREPLY_CB, NULL)
-		   == 0;
+	const unsigned messages = REQUEST_CB | ONREPLY_CB;
+
+	return register_script_cb(note_start, PRE_SCRIPT_CB | messages, NULL) == 0
+		   && register_script_cb(note_finish, POST_SCRIPT_CB | messages, NULL)
+					  == 0;
 }
 
 void backlog_child_init(void)
@@ -85,23 +107,13 @@ static int64_t other_wait(const look_t *own, int64_t now, int64_t delay)
 	return 0;
 }
 
-/* A worker takes over only one resting connection each time round its busy
- * ones, so a new caller waits until those are cleared. A level therefore holds
- * until the worker has slept, for want of work, or at most for `delay`. */
 static int held(int level, int64_t now, int64_t delay)
 {
-	static int highest;
-	static int64_t until;
-	static long sleeps;
-
-	if(highest && (now > until || kernel_sleeps() != sleeps))
-		highest = 0;
-	if(level > 0 && level >= highest) {
-		highest = level;
-		until = now + delay;
-		sleeps = kernel_sleeps();
+	if(level >= hold.level || now > hold.until) {
+		hold.level = level;
+		hold.until = now + delay;
 	}
-	return highest;
+	return hold.level;
 }
 
 /* A request that came to an idle worker and has none behind it is late because

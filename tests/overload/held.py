@@ -106,6 +106,10 @@ class Proxy:
     def release(self) -> None:
         self.server.rpc("pv.shvSet", "held", "int", 0)
 
+    def catch_up(self) -> None:
+        """On TCP a worker sheds until it has run out of work."""
+        wait_until(self.server.is_asleep, "the worker to idle")
+
     @contextmanager
     def held(self, phone: Peer, late: bool = True) -> Iterator[None]:
         """What is sent meanwhile waits; if `late`, for longer than DELAY."""

@@ -68,6 +68,7 @@ def test_late_ordinary_requests_alone_are_shed(site, transport):
     assert proxy.server.statistics()["shed"] == len(ordinary) + 1
     assert proxy.server.log.count("shedding ordinary requests: the work") == 1
 
+    proxy.catch_up()
     connect(phone, scscf, BOB)
 
 
@@ -121,6 +122,7 @@ def test_a_filling_buffer_sheds_before_the_delay_is_reached(site, transport):
         requests = [phone.request(BOB, method="MESSAGE", body=b"x" * 3000)
                     for _ in range(20 if transport == "udp" else 60)]
     assert statuses(phone, requests)[0] == 503
+    proxy.catch_up()
     assert phone.ask(BOB).status == 403
 
 
@@ -151,6 +153,25 @@ def test_busy_connections_that_take_turns_are_seen_to_be_late(site):
     proxy.release()
     for trunk, request in behind.items():
         assert statuses(trunk, [request]) == [503]
+
+
+def test_a_route_that_blocks_is_no_sign_that_the_worker_has_caught_up(site):
+    proxy = Proxy(site)
+    trunk, other = proxy.phone("tcp"), proxy.phone("tcp")
+    assert other.ask(BOB, method="OPTIONS").status == 403
+
+    def status_of_a_timely_request():
+        with proxy.held(trunk):
+            late = [trunk.request(BOB), trunk.request(number("before"))]
+        assert statuses(trunk, late) == [503, 200]
+        timely = other.request(BOB)
+        proxy.release()
+        return statuses(other, [timely])[0]
+
+    # On a busy machine the shedding may have run out by then.
+    assert any(status_of_a_timely_request() == 503 for _ in range(3))
+    proxy.catch_up()
+    assert other.ask(BOB).status == 403
 
 
 def test_a_connection_that_was_quiet_is_not_late(site):
