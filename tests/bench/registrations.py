@@ -50,8 +50,12 @@ def used(server: Kamailio) -> int:
 def memory() -> list[str]:
     with Site() as site:
         server = site.kamailio(CFG / "pcscf.cfg", MEMORY)
+        scscf = site.peer(SCSCF)
+        # Kamailio allocates a little for good on its first requests.
+        fill(site, scscf, BATCH, 1)
+        wait_until(lambda: not items(server), "the first to expire", 60)
         before = used(server)
-        fill(site, site.peer(SCSCF), COUNT, 150)
+        fill(site, scscf, COUNT, 150)
         full, kept = used(server), items(server)
         wait_until(lambda: not items(server), "all to expire", 300)
         left = used(server) - before
@@ -65,7 +69,7 @@ def memory() -> list[str]:
 def costs(others: int) -> list[float]:
     """Of an ordinary INVITE and of a 380, from one of several handsets."""
     with Site() as site:
-        site.prefix = [*CALLGRIND, "--instr-atstart=no"]
+        site.prefix = [*CALLGRIND, "--instr-atstart=no", "--trace-children=yes"]
         server, scscf = site.kamailio(CFG / "pcscf.cfg", MEMORY), site.peer(SCSCF)
         fill(site, scscf, others, 3600)
         phones = [site.peer() for _ in range(REPEATS)]
@@ -76,7 +80,7 @@ def costs(others: int) -> list[float]:
         server.wait_idle()
         worker = next(each["PID"] for each in server.rpc("core.psx")
                       if re.search(f"udp receiver.*:{ACCESS}", each["DSC"]))
-        subprocess.run(["callgrind_control", "-i", "on", str(worker)],
+        subprocess.run(["vgdb", f"--pid={worker}", "instrumentation", "on"],
                        check=True, capture_output=True)
         # A dump is written after the reply, so one more request follows them.
         for each in ORDINARY, ABROAD, ABROAD:
