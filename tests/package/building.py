@@ -6,7 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from lab.calls import number
+from lab.calls import HOME, number
 from lab.checks import SOS, assert_380
 from lab.handset import dial
 from lab.kamailio import BINARY, BUILD, ROOT, stock_modules
@@ -47,7 +47,7 @@ def assert_they_work(site: Site, modules: Path,
     server = site.kamailio(config)
     with open(f"/proc/{server.child.pid}/maps") as maps:
         assert re.search(rf"{modules}/\S*ims_emergency\.so", maps.read())
-    reply, = site.play(dial(number("110"), 380))
+    reply, = site.play(dial(number("110"), 380, [HOME]))
     assert_380(reply, SOS + ".police", site.path, action=None)
 
     rx, = modules.rglob("ims_emergency_rx.so")

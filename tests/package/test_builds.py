@@ -47,7 +47,10 @@ def test_out_of_tree_with_cmake(site):
         f"-DKAMAILIO_SRC={kamailio_tree()}")
     run("cmake", "--build", build, "-j2")
     run("cmake", "--install", build, DESTDIR=str(site.root / "root"))
-    assert_they_work(site, site.root / "root")
+    installed, = (site.root / "root").rglob("ims_emergency.so")
+    folder = installed.parent.relative_to(site.root / "root")
+    assert f"Default paths to modules: /{folder}" in run(BINARY, "-I")
+    assert_they_work(site, installed.parent)
 
 
 def binary_that_prints(folder, old, new):

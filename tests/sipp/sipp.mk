@@ -48,6 +48,7 @@ COMPAT_MODULES += app_lua async auth cdp cdp_avp cfg_rpc corex ctl db_sqlite \
 	pike pipelimit pua pv registrar rr rtpengine sanity sdpops siputils sl \
 	statistics textops textopsx tls tm tmx usrloc websocket xhttp xhttp_prom xlog
 
+# The CMake file of cdp 6.0.1 forgets OpenSSL.
 compat-kamailio: need-compiler
 	@$(NEED) dpkg-dev cmake bison flex pkgconf libssl-dev liblua5.1-0-dev \
 		libmnl-dev libsqlite3-dev libunistring-dev zlib1g-dev
@@ -55,6 +56,7 @@ compat-kamailio: need-compiler
 	@echo "Building Kamailio in $(COMPAT)"
 	@cd $(COMPAT) && { unset MAKEFLAGS MAKELEVEL; \
 		cmake -S . -B build -DCMAKE_BUILD_TYPE=None -DMODULE_GROUP_NAME= \
+			-DCMAKE_C_STANDARD_LIBRARIES='-Wl,--as-needed -lssl -lcrypto' \
 			-DINCLUDE_MODULES='$(sort $(COMPAT_MODULES))' \
 		&& cmake --build build -j $(JOBS) --target kamailio modules; \
 	} >build.log 2>&1 || { tail -n 30 build.log; exit 1; }
