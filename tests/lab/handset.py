@@ -64,11 +64,11 @@ class Call:
                 '<recv response="200"/>']
 
     def cancelled(self) -> list[str]:
-        """Once it rings."""
+        """Once it rings. The 487 may overtake the 200 to the CANCEL."""
         return ['<recv response="180"/>',
                 send(f"CANCEL {self.uri} SIP/2.0", self.via, self.to,
                      *self.common, "CSeq: 1 CANCEL"),
-                '<recv response="200"/>', *self.refused(487)]
+                '<recv response="200" optional="true"/>', *self.refused(487)]
 
 
 def register(*headers: str, sos: bool = False, status: int = 200,

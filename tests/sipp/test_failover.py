@@ -63,7 +63,7 @@ def test_cancel(site, pcscf, transport):
     call = Call(POLICE, HOME)
     replies = site.play(register() + call.invite() + call.cancelled(),
                         transport)
-    assert [reply.status for reply in replies] == [200, 200, 487]
+    assert replies[-1].status == 487
     assert first.request("CANCEL").uri == SOS + ".police"
     assert second.received() == []
 

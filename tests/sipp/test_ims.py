@@ -60,6 +60,7 @@ def test_unregistered_handset(site, ims):
 def test_terminating_request_is_not_screened(site, ims):
     callee, ecscf = ims
     uri = f"sip:110@{site.host}:{SCSCF}"
+    site.handsets = site.host
     site.play(dial(uri, 200, [f"Route: <sip:term@{site.host}:{ACCESS};lr>"]))
     assert callee.request().uri == uri
     assert ecscf.received() == site.servers[0].decisions() == []
