@@ -51,8 +51,9 @@ static int doorbell; /* wakes the resolver */
 static int patience_ms;
 static bool tracks_health;
 
-#define EACH_HOST(host) \
-	for(host_t *host = table->hosts; host < table->hosts + HOSTS_MAX; host++)
+#define EACH_HOST(host)                                                    \
+	for(host_t * (host) = table->hosts; (host) < table->hosts + HOSTS_MAX; \
+			(host)++)
 
 static long long now_ms(void)
 {

@@ -98,7 +98,7 @@ static str write_routes(sip_msg_t *reply, char room[ROUTES_SIZE])
 				return routes;
 			routes = (str){routes.s - len, routes.len + len};
 			memcpy(stpcpy(routes.s, before), uri->s, uri->len);
-			memcpy(routes.s + len - strlen(after), after, strlen(after));
+			memcpy(routes.s + len - strlen(after), after, sizeof(after) - 1);
 		}
 	return routes;
 }

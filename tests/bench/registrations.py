@@ -21,8 +21,8 @@ def fill(site: Site, scscf: Peer, count: int, seconds: int) -> None:
     for first in range(0, count, BATCH):
         phones = []
         for n in range(first, min(first + BATCH, count)):
-            phone = Peer((f"127.{1 + n // 62500}.{n // 250 % 250}.{n % 250 + 1}",
-                          0), (site.host, ACCESS))
+            host = f"127.{1 + n // 62500}.{n // 250 % 250}.{n % 250 + 1}"
+            phone = Peer((host, 0), (site.host, ACCESS))
             user = f"<sip:26201{n:010}@ims.mnc001.mcc262.3gppnetwork.org>"
             phones.append((phone, phone.request(
                 f"sip:{DOMAIN}", f"To: {user}", f"Expires: {seconds}",
@@ -70,7 +70,8 @@ def costs(others: int) -> list[float]:
     """Of an ordinary INVITE and of a 380, from one of several handsets."""
     with Site() as site:
         site.prefix = [*CALLGRIND, "--instr-atstart=no", "--trace-children=yes"]
-        server, scscf = site.kamailio(CFG / "pcscf.cfg", MEMORY), site.peer(SCSCF)
+        server = site.kamailio(CFG / "pcscf.cfg", MEMORY)
+        scscf = site.peer(SCSCF)
         fill(site, scscf, others, 3600)
         phones = [site.peer() for _ in range(REPEATS)]
         for phone in phones:

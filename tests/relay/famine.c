@@ -14,7 +14,7 @@ static struct
 {
 	int to_pass, to_fail, failed;
 	void **hoard;
-} *famine;
+} * famine;
 
 static sr_shm_api_t real;
 
@@ -28,7 +28,8 @@ static int fails(void)
 	return 1;
 }
 
-#define WHERE const char *file, const char *in, unsigned line, const char *module
+#define WHERE \
+	const char *file, const char *in, unsigned line, const char *module
 
 static void *allocate(void *pool, size_t size, WHERE)
 {

@@ -113,7 +113,8 @@ def test_a_late_answer_is_taken_if_the_caller_has_none(site, way):
     late, ringing = answer(scene.first), answer(scene.second, 180)
     pick_up(scene.first, late)
     reply = scene.phone.final(invite)
-    assert (reply.status, reply["Contact"]) == (200, "<sip:psap@centre.invalid>")
+    assert reply.status == 200
+    assert reply["Contact"] == "<sip:psap@centre.invalid>"
     answer(scene.second, 200, method="CANCEL")
     assert_hung_up(scene, scene.second, ringing)
     scene.phone.seen.clear()
