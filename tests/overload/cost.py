@@ -31,7 +31,8 @@ def per_call(transport: str) -> float:
         traffic = Traffic(site, transport, 25)
         before = seconds_used(server)
         calls = traffic.run(1500, 0, 2, emergency_rate=0).calls
-        return (seconds_used(server) - before) / calls
+        used = seconds_used(server) - before
+    return used / calls
 
 
 def per_screening(transport: str, defines: dict[str, str]) -> float:
@@ -46,7 +47,7 @@ def per_screening(transport: str, defines: dict[str, str]) -> float:
                 before = seconds_used(server)
                 assert phone.ask(number("+4930901820")).status == 404
             rounds.append(seconds_used(server) - before)
-        return min(rounds) / LOOPS
+    return min(rounds) / LOOPS
 
 
 def report() -> list[str]:
