@@ -155,7 +155,8 @@ class Pcrf(Process):
                 self.answer(self.held.pop(0))
 
     def got(self, name: str) -> list[Received]:
-        return [each for each in self.received if each.name == name]
+        with self.lock:
+            return [each for each in self.received if each.name == name]
 
     def wait_for(self, name: str, count: int = 1) -> Received:
         """The message of that name with that number, from 1."""
