@@ -104,7 +104,7 @@ static void on_branch(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
 	attempts_t *attempts = &verdict->attempts;
 	attempt_t *attempt = attempts_current(attempts);
 
-	if(attempts->stage == STAGE_SCRIPTED) {
+	if(attempts->stage == STAGE_SCRIPTED && !t->wait_start) {
 		if(attempt && em_equal(text_of(GET_RURI(msg)), verdict->urn))
 			start_attempt(t, msg, verdict);
 		else if(attempts->timed)
