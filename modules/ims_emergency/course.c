@@ -3,6 +3,7 @@
 
 #include <sha2.h>
 
+#include "../../core/data_lump.h"
 #include "../../core/forward.h"
 #include "../../core/msg_translator.h"
 #include "engine/decide/registration.h"
@@ -161,12 +162,29 @@ static bool read_given(
 	return ok;
 }
 
+/* Building changes the edits, which tm has yet to apply: it adds one for
+ * Content-Length, and from Kamailio 6.1 marks them all as done. So it is given
+ * a copy of those in the headers. */
+static char *build_edited(sip_msg_t *reply, unsigned *len)
+{
+	struct lump *headers = reply->add_rm, *body = reply->body_lumps;
+	char *text = NULL;
+
+	reply->add_rm = dup_lump_list(headers);
+	reply->body_lumps = NULL;
+	if(reply->add_rm || !headers)
+		text = generate_res_buf_from_sip_res(reply, len, BUILD_NO_VIA1_UPDATE);
+	free_duped_lump_list(reply->add_rm);
+	reply->add_rm = headers;
+	reply->body_lumps = body;
+	return text;
+}
+
 bool course_in_reply(sip_msg_t *reply, sip_msg_t *request, course_t *course)
 {
 	em_str_t hops[HOPS_MAX];
 	unsigned len = 0;
-	char *text =
-			generate_res_buf_from_sip_res(reply, &len, BUILD_NO_VIA1_UPDATE);
+	char *text = build_edited(reply, &len);
 	bool ok = read_given(
 			text, len, read_hops(request, "record-route", hops), course);
 

@@ -33,6 +33,14 @@ def stock_modules() -> str:
     return info.split("Default paths to modules:")[1].split()[0]
 
 
+@cache
+def drops_late_replies() -> bool:
+    """Whether tm has reply_matching, which hides them from its callbacks."""
+    text = subprocess.check_output([BINARY, "-v"], text=True)
+    version = re.findall(r"(\d+)\.(\d+)\.(\d+)", text)[0]
+    return tuple(map(int, version)) >= (6, 1, 4)
+
+
 class Kamailio(Process):
     """Its configuration must load jsonrpcs with the datagram transport."""
 

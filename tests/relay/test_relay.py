@@ -1,12 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """emergency_relay() and emergency_abort() beside the rest of a script."""
-import re
-from subprocess import check_output
-
 import pytest
 
 from lab.calls import FRANCE, HOME, addresses, number
-from lab.kamailio import BINARY, RpcFault
+from lab.kamailio import RpcFault, drops_late_replies
 from lab.process import wait_until
 from lab.site import CFG, ECSCF, ECSCF_2
 from relay.scene import POLICE, POLICE_URN, Scene, answer, waiting
@@ -18,10 +15,8 @@ UNSENDABLE = {f":{port};lr": f":{port};transport=tls;lr"
 @pytest.fixture
 def scene(site):
     """From 6.1.4, tm needs that setting to acknowledge a late 487."""
-    version = re.search(r"(\d+)\.(\d+)\.(\d+)", check_output(
-        [BINARY, "-v"], text=True)).groups()
-    is_new = tuple(map(int, version)) >= (6, 1, 4)
-    return Scene(site, **({"REPLY_MATCHING": "0"} if is_new else {}))
+    defines = {"REPLY_MATCHING": "0"} if drops_late_replies() else {}
+    return Scene(site, **defines)
 
 
 def test_only_emergency_requests_are_taken(scene):

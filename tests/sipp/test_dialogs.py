@@ -7,8 +7,10 @@ import pytest
 
 from lab.calls import HOME, Dialog, connect, number, register
 from lab.checks import SOS
+from lab.kamailio import drops_late_replies
 from lab.sip import Message, compose
 from lab.site import CFG, ECSCF, ECSCF_2, SCSCF
+from overload.variant import variant
 
 ORDINARY = number("+4930901820")
 
@@ -279,8 +281,28 @@ def test_each_of_many_forks_gets_its_prack(scene):
         Dialog(phone, invite, progress).exchange(scscf, "PRACK")
 
 
-def test_a_second_answer_can_be_hung_up(scene):
-    phone, scscf, _ = scene
+def test_a_reply_keeps_the_edits_of_the_script(site):
+    """As those of a media relay. The module reads the reply as edited."""
+    config = variant(site, "pcscf.cfg", {
+        "\t\troute(HIDE_CORE);\n":
+            'append_hf("X-Added: 1\\r\\n"); replace_body("far", "nearer");'})
+    site.kamailio(config)
+    phone, scscf = site.peer(), site.peer(SCSCF)
+    register(phone, scscf)
+    invite = phone.request(ORDINARY)
+    scscf.reply(scscf.expect("INVITE"), 200, "Content-Type: text/plain",
+                f"Contact: <sip:{scscf.hostport}>", body=b"so far")
+    reply = phone.final(invite)
+    assert (reply.all("X-Added"), reply.body) == (["1"], b"so nearer")
+    assert reply.all("Content-Length") == ["9"]
+    Dialog(phone, invite, reply).exchange(scscf, "BYE")
+
+
+def test_a_second_answer_can_be_hung_up(site):
+    setting = 'modparam("tm", "reply_matching", 0)' * drops_late_replies()
+    site.kamailio(variant(site, "pcscf.cfg", {'loadmodule "tm.so"\n': setting}))
+    phone, scscf = site.peer(), site.peer(SCSCF)
+    register(phone, scscf)
     invite = phone.request(ORDINARY)
     seen, calls = scscf.expect("INVITE"), []
     for fork in range(2):
