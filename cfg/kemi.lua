@@ -22,8 +22,8 @@ function register_reply()
 	emergency.save()
 end
 
-function handset_reply()
-	emergency.screen()
+local function from_core()
+	return KSR.ipops.ip_is_in_subnet(KSR.pv.get("$si"), defined("CORE_NETWORK")) > 0
 end
 
 -- False for a caller that is not registered.
@@ -36,9 +36,7 @@ end
 -- Anyone can write the Route that the core uses, so its address must fit too.
 local function terminate()
 	KSR.rr.loose_route()
-	KSR.tm.t_on_reply("handset_reply")
-	return KSR.hdr.is_present("Route") > 0
-		and KSR.ipops.ip_is_in_subnet(KSR.pv.get("$si"), defined("CORE_NETWORK")) > 0
+	return KSR.hdr.is_present("Route") > 0 and from_core()
 end
 
 function ksr_request_route()
@@ -78,4 +76,7 @@ function ksr_request_route()
 end
 
 function ksr_reply_route()
+	if not from_core() then
+		emergency.screen()
+	end
 end

@@ -84,6 +84,11 @@ def test_claims_in_a_handsets_reply(site, scene):
     assert seen["P-Asserted-Identity"] == "<tel:+49112>"
     phone.reply(seen, 200, *CLAIMS)
     assert_distrusted(scscf.final(invite))
+    site.servers[0].wait_idle()
+    phone.reply(seen, 200, *CLAIMS, "X-Late: 1")
+    late = scscf.final(invite)
+    assert late["X-Late"] == "1"
+    assert_distrusted(late)
 
 
 def test_charging_headers_do_not_reach_a_handset(site, registered):
@@ -96,6 +101,18 @@ def test_charging_headers_do_not_reach_a_handset(site, registered):
     scscf.request(f"sip:alice@{phone.hostport}", f"Route: <{site.path}>",
                   *secret)
     assert "secret" not in repr(phone.expect("INVITE"))
+
+
+def test_nor_do_they_in_a_reply_after_its_transaction(site, registered):
+    phone, scscf = registered()
+    invite = phone.request(ORDINARY)
+    seen = scscf.expect("INVITE")
+    scscf.reply(seen, 200)
+    phone.final(invite)
+    site.servers[0].wait_idle()
+    scscf.reply(seen, 200, "P-Charging-Vector: icid-value=secret", "X-Late: 1")
+    late = phone.final(invite)
+    assert late["X-Late"] == "1" and "secret" not in repr(late)
 
 
 def forge(peer, request, port, *headers):
