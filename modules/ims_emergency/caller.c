@@ -78,10 +78,14 @@ void caller_describe(sip_msg_t *msg)
 	em_registration_t kind = EM_EMERGENCY_REGISTRATION;
 	stated_t *stated = call_stated(msg);
 
-	if(stated && stated->has_registration)
+	if(stated && stated->has_registration) {
 		kind = stated->facts.registration;
-	else if(msg->REQ_METHOD != METHOD_REGISTER)
+	} else if(msg->REQ_METHOD != METHOD_REGISTER) {
 		kind = kind_of(msg, row);
+		if(row && kind == EM_NO_REGISTRATION)
+			LM_WARN("EMERGENCY_IS_REGISTERED denies a registration that the "
+					"core granted; if it denies all, check its domain\n");
+	}
 	stated = call_open_stated(msg);
 	stated->facts.registration = kind;
 	stated->has_registration = true;

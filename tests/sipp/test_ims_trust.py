@@ -75,6 +75,7 @@ def test_the_registrar_has_the_last_word(net):
     assert net.phone.ask(FRIEND).status == 403
     invite, _ = call(net.phone, net.ecscf, number("110"), HOME, CLAIM)
     assert invite.all("P-Asserted-Identity") == []
+    assert "denies a registration that the core granted" in net.servers[0].log
 
 
 def test_large_invite_over_tcp_after_registering_over_udp(net):
