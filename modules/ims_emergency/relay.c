@@ -87,15 +87,9 @@ static void on_failure(tm_cell_t *t, sip_msg_t *msg, verdict_t *verdict)
 /* Needs no shared memory. */
 static void fall_back_statelessly(tm_cell_t *t, attempts_t *attempts)
 {
-	const tm_api_t *tm = call_tm();
-	tm_cell_t *current = tm->t_gett();
-	int branch = tm->t_gett_branch();
-	sip_msg_t request = *t->uas.request;
-
-	request.reply_lump = NULL;
-	tm->t_sett(NULL, T_BR_UNDEFINED);
-	fall_back(t, &request, attempts);
-	tm->t_sett(current, branch);
+	attempts->stage = STAGE_OVER;
+	reply_reject_statelessly(t);
+	ecscf_finish(t, attempts, 380);
 }
 
 /* A refusal gets here unseen if tm had no memory to call on_failure(), or if a
