@@ -73,7 +73,11 @@ class Peer:
     def read(self) -> Message:
         if self.transport == "udp":
             raw, self.proxy = self.socket.recvfrom(65535)
-            return Message(raw)
+            message = Message(raw)
+            # A real peer would cut the body there, or drop the datagram.
+            for stated in message.all("Content-Length"):
+                assert int(stated) == len(message.body), message
+            return message
         while True:
             head = re.match(rb"(?is).*?Content-Length: *(\d+).*?\r\n\r\n",
                             self.unread)
