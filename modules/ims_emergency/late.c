@@ -2,13 +2,13 @@
 #include "late.h"
 
 #include "../../core/forward.h"
-#include "../../core/hashes.h"
 #include "../../core/parser/contact/parse_contact.h"
 #include "../../core/parser/parse_from.h"
 #include "../../core/parser/parse_rr.h"
 #include "../../core/parser/parse_uri.h"
 #include "../../core/script_cb.h"
 #include "call.h"
+#include "header.h"
 #include "hosts.h"
 #include "report.h"
 
@@ -165,9 +165,7 @@ __attribute__((noinline)) static bool end_call(
 			|| !reply->to || !reply->cseq || parse_from_header(reply) < 0
 			|| get_cseq(reply)->method_id != METHOD_INVITE)
 		return false;
-	tag = get_hash1_raw(
-				  get_to(reply)->tag_value.s, get_to(reply)->tag_value.len)
-		  | 1U << 31;
+	tag = em_text_hash(text_of(&get_to(reply)->tag_value), 0) | 1U << 31;
 	if(hang_up(reply, &branch, tag != branch.ended_tag)) {
 		set_ended_tag(place, key, tag);
 		report_late_answer(reply, branch.address);

@@ -5,7 +5,6 @@
  * only those read who want all rows. */
 #include "registration.h"
 
-#include "../../core/hashes.h"
 #include "binding.h"
 #include "engine/request/service.h"
 
@@ -211,8 +210,7 @@ static bool put_overflow(em_str_t name, const em_row_t *row, size_t id_fields)
 		table_put(overflow_key(name, em_take_until(&rest, ' '), key), row,
 				id_fields);
 	table_put(overflow_key(name, row->field[REG_CONTACT], key), row, id_fields);
-	table_put(page_key(name, get_hash1_raw2(aor.s, (int)aor.len), key), row,
-			id_fields);
+	table_put(page_key(name, em_text_hash(aor, 0), key), row, id_fields);
 	return ok;
 }
 

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "session.h"
 
-#include "../../core/hashes.h"
 #include "count.h"
 #include "table.h"
 
@@ -27,8 +26,10 @@ void session_follow(const emergency_change_t *change)
 	em_str_t source = text_of(&change->source), aor = text_of(&change->aor);
 	const struct ip_addr *address = change->address;
 	unsigned seconds = change->seconds;
-	unsigned hash = get_hash1_raw(aor.s, (int)aor.len)
-					+ get_hash1_raw((char *)address->u.addr, (int)address->len);
+	unsigned hash = em_text_hash(aor,
+			em_text_hash(
+					(em_str_t){(const char *)address->u.addr, address->len},
+					0));
 	table_t *table = table_lock();
 	bucket_t *bucket = &table->by_user[hash % BUCKETS];
 	session_t *s, *moved = NULL;

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <string.h>
 
 typedef struct em_str
@@ -77,6 +78,16 @@ static inline bool em_equal(em_str_t text, const char *lower)
 static inline bool em_same(em_str_t a, em_str_t b)
 {
 	return a.len == b.len && (!a.len || memcmp(a.s, b.s, a.len) == 0);
+}
+
+/* FNV-1a, for a table. Kamailio's own hashes shift negative chars. */
+static inline uint32_t em_text_hash(em_str_t text, uint32_t seed)
+{
+	uint32_t hash = 2166136261U + seed;
+
+	for(size_t i = 0; i < text.len; i++)
+		hash = (hash ^ (unsigned char)text.s[i]) * 16777619U;
+	return hash;
 }
 
 /* Takes the text before the next `separator`, or all, and moves past both. */

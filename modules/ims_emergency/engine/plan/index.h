@@ -81,14 +81,10 @@ static inline int em_number_start(em_str_t text)
 	return start;
 }
 
-/* FNV-1a, then mixed, because the buckets go by the top bits. */
+/* Mixed, because the buckets go by the top bits. */
 static inline uint32_t em_hash(const char *text, size_t len, bool prefix)
 {
-	uint32_t hash = 2166136261U + prefix;
-
-	for(size_t i = 0; i < len; i++)
-		hash = (hash ^ (unsigned char)text[i]) * 16777619U;
-	return hash * 2654435761U;
+	return em_text_hash((em_str_t){text, len}, prefix) * 2654435761U;
 }
 
 #endif
