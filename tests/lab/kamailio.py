@@ -5,6 +5,7 @@ import os
 import re
 import socket
 import subprocess
+import warnings
 from functools import cache
 from pathlib import Path
 from typing import Any, Mapping, Sequence
@@ -94,10 +95,24 @@ class Kamailio(Process):
     def decisions(self) -> list[str]:
         return re.findall(r"ims_emergency: ((?:request|REGISTER) .*)", self.log)
 
+    def has_transactions(self) -> bool:
+        try:
+            return bool(self.rpc("tm.stats", seconds=5)["current"])
+        except (OSError, RpcFault):
+            return False
+
     def stop(self) -> None:
         # Kamailio hangs at exit if the signal finds tm inside a timer, as it
-        # does right after a message that the timer has sent.
+        # does right after a message that the timer has sent. While a
+        # transaction lives, no moment is quite safe from that.
+        busy = self.child.poll() is None and self.has_transactions()
         wait_until(self.is_asleep, "Kamailio to rest", 60)
-        super().stop()
+        try:
+            super().stop()
+        except subprocess.TimeoutExpired:
+            if not busy:
+                raise
+            warnings.warn("Kamailio hung at exit, and was killed")
         if fatal := FATAL.search(self.log):
-            raise AssertionError(f"Kamailio logged: {fatal[0]}")
+            raise AssertionError(
+                f"Kamailio logged: {self.log[fatal.start():][:3000]}")

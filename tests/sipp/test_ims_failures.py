@@ -50,6 +50,8 @@ class Network:
         # The example of 5.6 lacks this, and ims_qos does nothing without it.
         edit(main, r"^route\[RELAY\] {", r"\g<0> setflag(FLT_DIALOG);")
         self.server = site.kamailio(main, WITH_RX="1", **defines)
+        # At exit tm calls back into an ims_dialog that is gone, and crashes.
+        site.callback(self.server.kill)
         self.phone = handset(site)
         self.scscf, self.ecscf = node(site, SCSCF), node(site, ECSCF)
         self.path = f"sip:term@{site.host}:{ACCESS};lr"
