@@ -143,7 +143,8 @@ bool detect_quietly(sip_msg_t *msg, verdict_t *verdict)
 	return news;
 }
 
-bool detect_request(sip_msg_t *msg)
+/* In one piece, since every ordinary request passes it. */
+__attribute__((flatten)) bool detect_request(sip_msg_t *msg)
 {
 	verdict_t *verdict;
 
