@@ -19,6 +19,11 @@ rx_step_t rx_life_next(const rx_life_t *life)
 	return life->to_ask ? RX_ASK : RX_WAIT;
 }
 
+bool rx_life_is_open(const rx_life_t *life)
+{
+	return !life->broken && (life->held || life->awaited == RX_AA_ANSWER);
+}
+
 static void start(rx_life_t *life)
 {
 	switch(rx_life_next(life)) {

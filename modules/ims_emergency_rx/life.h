@@ -47,4 +47,7 @@ typedef struct rx_life
 void rx_life_take(rx_life_t *life, rx_event_t event);
 rx_step_t rx_life_next(const rx_life_t *life);
 
+/* Whether what the PCRF says under this Session-Id counts. */
+bool rx_life_is_open(const rx_life_t *life);
+
 #endif

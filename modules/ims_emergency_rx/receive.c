@@ -28,7 +28,7 @@ static void learn(session_t *s, const rx_report_t *report)
 {
 	rx_origin_t origin = s->origin;
 
-	if(!is_following(s) || s->life.broken)
+	if(!is_following(s) || !rx_life_is_open(&s->life))
 		return;
 	if(rx_origin_update(&origin, report))
 		table_take(s, RX_NEEDED);

@@ -276,6 +276,8 @@ START_TEST(lives)
 	for(const char *c = lives_rows[_i]; *c; c++) {
 		char due = steps[rx_life_next(&life)];
 
+		/* A report may come between a session's end and its retirement. */
+		ck_assert(due != 'R' || !rx_life_is_open(&life));
 		if(strchr(steps, *c)) {
 			ck_assert_msg(due == *c, "%c is due at \"%s\"", due, c);
 			if(*c == 'F')
