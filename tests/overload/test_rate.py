@@ -8,6 +8,7 @@ from lab.calls import FRANCE, HOME, connect, number, register
 from lab.checks import SOS, assert_380
 from lab.site import ECSCF, SCSCF
 from overload.held import Proxy, finals
+from relay.scene import answer
 
 POLICE = number("110")
 
@@ -18,7 +19,8 @@ def proxy(site):
 
 
 def call_ids(ecscf, count):
-    return [ecscf.expect("INVITE")["Call-ID"] for _ in range(count)]
+    """The calls ring, so that none fails over while a test looks at others."""
+    return [answer(ecscf, 180)["Call-ID"] for _ in range(count)]
 
 
 def test_unregistered_callers_are_limited_first(site, proxy):
