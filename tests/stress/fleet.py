@@ -23,6 +23,7 @@ def start_node(site: Site, node: int, shares: bool = False) -> Kamailio:
 
 def start_dispatcher(site: Site) -> Kamailio:
     (site.root / "nodes").write_text("".join(
-        f"1 sip:{host_of(site, node)}:{ACCESS}\n" for node in range(2)))
+        f"{group} sip:{host_of(site, node)}:{ACCESS}\n"
+        for group in (1, 2) for node in range(2)))
     return site.kamailio(Path(__file__).with_name("dispatcher.cfg"),
                          ["-m", "256"], NODES=f'"{site.root}/nodes"')

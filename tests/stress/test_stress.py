@@ -7,8 +7,8 @@ from lab.calls import FRANCE, HOME, number
 from lab.checks import SOS, assert_380
 from lab.handset import dial, register
 from lab.process import wait_until
-from lab.site import ECSCF, SCSCF
-from stress.fleet import start_dispatcher, start_node
+from lab.site import ACCESS, ECSCF, SCSCF
+from stress.fleet import host_of, start_dispatcher, start_node
 from stress.soak import soak
 
 CALLS = int(os.environ.get("FLEET_CALLS", 1500))
@@ -23,16 +23,20 @@ def fleet(site):
     site.write_plan({'registration="none" action="reject"':
                      'registration="none" action="proceed"'})
     nodes = [start_node(site, n) for n in range(2)]
-    start_dispatcher(site)
     site.sipp(SCSCF)
     return nodes
+
+
+@pytest.fixture
+def dispatcher(site, fleet):
+    return start_dispatcher(site)
 
 
 def rejected(node):
     return node.statistics().get("reject_abroad", 0)
 
 
-def test_calls_are_answered_when_a_node_dies(site, fleet):
+def test_calls_are_answered_when_a_node_dies(site, fleet, dispatcher):
     assert len({node.rpc("ims_emergency.status")["digest"]
                 for node in fleet}) == 1
     ecscf = site.sipp(ECSCF)
@@ -51,7 +55,17 @@ def test_calls_are_answered_when_a_node_dies(site, fleet):
     assert len(ecscf.received("INVITE")) == 4
 
 
-def test_handsets_behind_a_dispatcher_are_told_apart(site, fleet):
+@pytest.mark.parametrize("marked", [[0], [0, 1]], ids=["one", "both"])
+def test_a_node_that_is_taken_for_dead_is_still_tried(site, fleet, dispatcher,
+                                                      marked):
+    for node in marked:
+        dispatcher.rpc("dispatcher.set_state", "i", 1,
+                       f"sip:{host_of(site, node)}:{ACCESS}")
+    fleet[1].kill()
+    assert site.peer().ask(number("15"), FRANCE).status == 380
+
+
+def test_handsets_behind_a_dispatcher_are_told_apart(site, dispatcher):
     for _ in range(8):
         registration, reply = site.play(
             register() + dial(number("15"), 380, [FRANCE]))
