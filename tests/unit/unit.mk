@@ -35,10 +35,12 @@ $(UNIT)/run: $(UNIT_OBJECTS) $(UNIT)/suites.c
 	@gcc $(UNIT_CFLAGS) --coverage -o $@ $^ $(ENGINE_LIBS) \
 		-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc -lcheck_pic -lsubunit -lm
 
-# CK_RUN_SUITE=origin runs one suite.
+# CK_RUN_SUITE=origin runs one suite. A process for each test costs ten times as
+# much under ASan, so that is kept for naming the tests that crash, leak or hang.
 test-unit: $(UNIT)/run
 	@mkdir -p $(RESULTS)
-	@CK_TAP_LOG_FILE_NAME=$(RESULTS)/unit.tap $<
+	@export CK_TAP_LOG_FILE_NAME=$(RESULTS)/unit.tap; \
+	CK_FORK=no timeout --foreground 600 $< || { CK_FORK=yes $<; false; }
 
 # Failing tests are for test-unit to report.
 coverage: $(UNIT)/run
