@@ -60,9 +60,11 @@ class Process:
 
     def is_asleep(self) -> bool:
         """Whether it and its children all wait for something to do."""
-        for stat in Path("/proc").glob("[0-9]*/stat"):
-            with suppress(OSError):
-                state, _, group = stat.read_bytes().split(b")")[-1].split()[:3]
+        # Any process may end meanwhile, and Path.glob() would then raise.
+        for pid in filter(str.isdigit, os.listdir("/proc")):
+            with suppress(OSError, ValueError):
+                stat = Path("/proc", pid, "stat").read_bytes()
+                state, _, group = stat.split(b")")[-1].split()[:3]
                 if int(group) == self.child.pid and state in b"RD":
                     return False
         return True
