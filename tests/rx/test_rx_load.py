@@ -49,6 +49,8 @@ def test_10000_registrations_leave_no_session(site):
         # Half deregister, and half expire.
         register_each(scene, range(0, count, 2), expires=0)
         register_each(scene, range(1, count, 2), expires=1)
+        # A refusal below must not meet a refresh, which would open a session.
+        scene.wait_clean(120)
         phone = scene.phone()
         for scene.pcrf.says in [ROAMER, refusal()] * (count // 50):
             scene.call(phone, "urn:service:sos")
