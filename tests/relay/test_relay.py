@@ -13,10 +13,14 @@ UNSENDABLE = {f":{port};lr": f":{port};transport=tls;lr"
 
 
 @pytest.fixture
-def scene(site):
+def scene(site, request):
     """From 6.1.4, tm needs that setting to acknowledge a late 487."""
     defines = {"REPLY_MATCHING": "0"} if drops_late_replies() else {}
-    return Scene(site, **defines)
+    return Scene(site, **defines, **getattr(request, "param", {}))
+
+
+# tm acknowledges a 487 only while it keeps the transaction.
+lingering = pytest.mark.parametrize("scene", [{"WAIT": "5000"}], indirect=True)
 
 
 def test_only_emergency_requests_are_taken(scene):
@@ -171,6 +175,7 @@ def assert_cancelled(scene, seen):
     scene.first.expect("ACK")
 
 
+@lingering
 def test_a_refused_bearer_cancels_and_gives_the_380(scene):
     for steps in "abort-reply", "abort-suspended":
         for way in "failure-reply", "by-script":
@@ -214,6 +219,7 @@ def test_a_refused_bearer_ends_no_call_to_a_urn_and_none_answered(scene):
     assert ": aborted" not in scene.server.log
 
 
+@lingering
 def test_a_refused_bearer_by_rpc(scene):
     def abort(*call_id):
         return scene.server.rpc("ims_emergency.abort", *call_id)["aborted"]

@@ -63,7 +63,8 @@ def test_cancel(site, pcscf, transport):
     call = Call(POLICE, HOME)
     replies = site.play(register() + call.invite() + call.cancelled(),
                         transport)
-    assert replies[-1].status == 487
+    assert [reply.status for reply in replies
+            if reply["CSeq"].endswith("INVITE")] == [487]
     assert first.request("CANCEL").uri == SOS + ".police"
     assert second.received() == []
 
@@ -117,7 +118,7 @@ def test_silence_after_100_trying(site, bare):
 
 def test_a_ringing_centre_is_given_time(site, bare):
     """A second call, which is left to time out, serves as the clock."""
-    bare(PROGRESS_TIMEOUT="300")
+    bare(PROGRESS_TIMEOUT="1500")
     phone, first, second = site.peer(), site.peer(ECSCF), site.peer(ECSCF_2)
     invite = phone.request(POLICE, HOME)
     ringing = first.expect("INVITE")
