@@ -53,6 +53,7 @@ class Kamailio(Process):
                    "-w", str(folder), *options]
         for name, value in defines.items():
             command += ["-A", f"{name}={value}"]
+        self.unanswered: list[socket.socket] = []
         preload = os.environ.get("KAMAILIO_PRELOAD")
         super().__init__(command, folder,
                          {"LD_PRELOAD": preload} if preload else {})
@@ -76,8 +77,11 @@ class Kamailio(Process):
                     json.dumps({**request, "params": params}).encode(),
                     str(self.folder / "kamailio_rpc.sock"))
                 reply = json.loads(client.recv(1 << 20))
-            finally:
-                name.unlink()
+            except TimeoutError:
+                # Kamailio logs an error if a late reply finds no socket.
+                self.unanswered.append(client.dup())
+                raise
+        name.unlink()
         if "error" in reply:
             raise RpcFault(reply["error"]["message"])
         return reply.get("result")
@@ -100,6 +104,11 @@ class Kamailio(Process):
             return bool(self.rpc("tm.stats", seconds=5)["current"])
         except (OSError, RpcFault):
             return False
+
+    def kill(self) -> None:
+        super().kill()
+        for client in self.unanswered:
+            client.close()
 
     def stop(self) -> None:
         # Kamailio hangs at exit if the signal finds tm inside a timer, as it
